@@ -38,20 +38,21 @@ func NewAdmission(c *Config) *Admission {
 // for an undeclared PCC that AdmitAny lets in, or the reason to refuse it.
 //
 // A SPEAKER-ENTITY-ID wins over the longest prefix; among equals the first in
-// Peers wins. A declared identifier is good only from its own addresses.
+// Peers wins. A declared identifier is good only from its own addresses. A
+// suspended Peer is returned along with the reason.
 func (a *Admission) Match(id string, address netip.Addr) (*Peer, error) {
 	address = address.Unmap().WithZone("")
 	if named := a.byID[id]; len(named) > 0 {
 		for _, peer := range named {
 			if len(peer.Addresses) == 0 || peer.covers(address) {
-				return peer, nil
+				return peer, peer.suspension()
 			}
 		}
 		return nil, fmt.Errorf("PCCPeer %s declares this SPEAKER-ENTITY-ID, but not the address %s", named[0].Name, address)
 	}
 	for bits := address.BitLen(); bits >= 0; bits-- {
 		if peer := a.byPrefix[netip.PrefixFrom(address, bits).Masked()]; peer != nil {
-			return peer, nil
+			return peer, peer.suspension()
 		}
 	}
 	if a.AdmitAny {
@@ -67,4 +68,11 @@ func (p *Peer) covers(address netip.Addr) bool {
 		}
 	}
 	return false
+}
+
+func (p *Peer) suspension() error {
+	if p.Suspended == "" {
+		return nil
+	}
+	return fmt.Errorf("PCCPeer %s cannot be authenticated: %s", p.Name, p.Suspended)
 }

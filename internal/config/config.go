@@ -60,6 +60,8 @@ type Peer struct {
 	CertificateName string `json:"certificateName,omitempty"`
 	// MD5Key signs the TCP segments of Addresses (RFC 2385).
 	MD5Key []byte `json:"md5Key,omitempty"`
+	// Suspended, if set, is why the PCCs that this Peer matches are refused.
+	Suspended string `json:"suspended,omitempty"`
 }
 
 // Default returns the configuration of a PCECluster with an empty spec.
