@@ -41,6 +41,11 @@ const (
 	ErrInvalidSpeakerID     ErrorCode = 20<<8 | 7
 	ErrUnsupportedSetupType ErrorCode = 21<<8 | 1
 	ErrMismatchedSetupType  ErrorCode = 21<<8 | 2
+	ErrStartTLSLate         ErrorCode = 25<<8 | 1
+	ErrNotStartTLS          ErrorCode = 25<<8 | 2
+	ErrTLSRequired          ErrorCode = 25<<8 | 3
+	ErrTLSUnavailable       ErrorCode = 25<<8 | 4
+	ErrStartTLSWaitExpired  ErrorCode = 25<<8 | 5
 )
 
 // Type returns the Error-Type.

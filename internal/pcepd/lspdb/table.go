@@ -1,0 +1,149 @@
+package lspdb
+
+import (
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+
+	"github.com/pce-operator/pce-operator/pcepd/pcep"
+)
+
+// The most that one PCC may make us hold.
+const (
+	MaxBytes       = 128 << 20
+	MaxTunnelBytes = 256 << 10
+)
+
+// ErrLimit is a report that would take a PCC past a limit. It changes nothing.
+var ErrLimit = errors.New("resource limit exceeded")
+
+// Drift counts the tunnels that reports added, changed and purged.
+type Drift struct{ Added, Changed, Purged int }
+
+func (d *Drift) count(before, after Tunnel) {
+	switch {
+	case before == nil && after != nil:
+		d.Added++
+	case before != nil && after == nil:
+		d.Purged++
+	case !before.Same(after):
+		d.Changed++
+	}
+}
+
+// size is the extent of a table, or of one that is being staged.
+type size struct{ tunnels, bytes int }
+
+func (s size) replacing(before, after Tunnel) size {
+	return size{s.tunnels - min(len(before), 1) + min(len(after), 1), s.bytes - len(before) + len(after)}
+}
+
+// check lets a PCC shrink even while it is above a limit that was lowered.
+func (s size) check(before, after Tunnel, maxTunnels int) error {
+	switch next := s.replacing(before, after); {
+	case next.tunnels > maxTunnels && next.tunnels > s.tunnels:
+		return fmt.Errorf("%w: more than %d LSPs", ErrLimit, maxTunnels)
+	case next.bytes > MaxBytes:
+		return fmt.Errorf("%w: more than %d bytes of LSPs", ErrLimit, MaxBytes)
+	case len(after) > MaxTunnelBytes:
+		return fmt.Errorf("%w: more than %d bytes under one PLSP-ID", ErrLimit, MaxTunnelBytes)
+	}
+	return nil
+}
+
+// Table is one PCC's tunnels by PLSP-ID. The zero value is empty.
+type Table struct {
+	tunnels map[uint32]Tunnel
+	size    size
+	// Unsaved is what changed since the table was last stored.
+	Unsaved Changes
+}
+
+// Len returns the number of tunnels.
+func (t *Table) Len() int { return t.size.tunnels }
+
+// Bytes returns the size of all tunnels.
+func (t *Table) Bytes() int { return t.size.bytes }
+
+// Get returns a tunnel, or nil.
+func (t *Table) Get(plspID uint32) Tunnel { return t.tunnels[plspID] }
+
+// PLSPIDs returns every PLSP-ID, in order.
+func (t *Table) PLSPIDs() []uint32 {
+	ids := slices.AppendSeq(make([]uint32, 0, len(t.tunnels)), maps.Keys(t.tunnels))
+	slices.Sort(ids)
+	return ids
+}
+
+// Reserve sizes an empty table for n tunnels.
+func (t *Table) Reserve(n int) {
+	if len(t.tunnels) == 0 {
+		t.tunnels = make(map[uint32]Tunnel, n)
+	}
+}
+
+// Restore sets a tunnel that is stored already, or with nil removes it.
+func (t *Table) Restore(plspID uint32, tunnel Tunnel) {
+	t.size = t.size.replacing(t.tunnels[plspID], tunnel)
+	if tunnel == nil {
+		delete(t.tunnels, plspID)
+		return
+	}
+	if t.tunnels == nil {
+		t.Reserve(0)
+	}
+	t.tunnels[plspID] = tunnel
+}
+
+func (t *Table) set(plspID uint32, tunnel Tunnel) {
+	t.Restore(plspID, tunnel)
+	t.Unsaved.add(plspID, t.Len())
+}
+
+// Apply takes a regular report. If drift is not nil, it counts the difference.
+func (t *Table) Apply(r *pcep.Report, maxTunnels int, drift *Drift) error {
+	before := t.tunnels[r.PLSPID]
+	after := before.with(r, before.Name())
+	if err := t.size.check(before, after, maxTunnels); err != nil {
+		return err
+	}
+	if drift != nil {
+		drift.count(before, after)
+	}
+	if before != nil || after != nil {
+		t.set(r.PLSPID, after)
+	}
+	return nil
+}
+
+// Changes is a set of changed PLSP-IDs. It never outgrows its table: it
+// becomes "all of them" first.
+type Changes struct {
+	ids []uint32
+	all bool
+}
+
+func (c *Changes) add(plspID uint32, tableLen int) {
+	if c.all {
+		return
+	}
+	const slack = 64
+	if c.ids = append(c.ids, plspID); len(c.ids) > 2*(tableLen+slack) {
+		slices.Sort(c.ids)
+		if c.ids = slices.Compact(c.ids); len(c.ids) > tableLen+slack {
+			*c = Changes{all: true}
+		}
+	}
+}
+
+// Any reports whether anything changed.
+func (c *Changes) Any() bool { return c.all || len(c.ids) > 0 }
+
+// Take empties the set. It returns the PLSP-IDs in order, unless all is true.
+func (c *Changes) Take() (plspIDs []uint32, all bool) {
+	slices.Sort(c.ids)
+	plspIDs, all = slices.Compact(c.ids), c.all
+	*c = Changes{}
+	return plspIDs, all
+}

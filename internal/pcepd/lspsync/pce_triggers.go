@@ -1,0 +1,72 @@
+package lspsync
+
+import (
+	"errors"
+	"maps"
+
+	"github.com/pce-operator/pce-operator/pcepd/pcep"
+)
+
+// maxProbes bounds the unanswered triggers for single LSPs that are remembered.
+const maxProbes = 1024
+
+// CanResync returns why the PCC cannot be resynchronized, or nil.
+func (p *PCE) CanResync() error {
+	if !p.Terms.Flags.Has(pcep.TriggeredResync) {
+		return errors.New("triggered resync (T) is not negotiated on this session")
+	}
+	return nil
+}
+
+// Trigger returns the PCUpd that starts the initial sync while Waiting
+// (section 5.2), or a resync of the whole database while Synced (section 6.2).
+func (p *PCE) Trigger() pcep.Message {
+	srpID := p.NextSRPID()
+	if p.initial == Waiting {
+		p.beginInitial()
+	} else {
+		p.resyncID = srpID
+	}
+	return trigger(srpID, 0)
+}
+
+// TriggerLSP returns the PCUpd that resynchronizes one LSP (section 6.2).
+func (p *PCE) TriggerLSP(plspID uint32) pcep.Message {
+	if p.probes == nil || len(p.probes) >= maxProbes {
+		p.probes = map[uint32]uint32{}
+	}
+	p.probes[plspID] = p.NextSRPID()
+	return trigger(p.probes[plspID], plspID)
+}
+
+func trigger(srpID, plspID uint32) pcep.Message {
+	return pcep.NewMessage(pcep.MsgPCUpd, &pcep.SRP{ID: srpID}, &pcep.LSP{PLSPID: plspID, Flags: pcep.LSPSync}, &pcep.ERO{})
+}
+
+// Settle says that a PCC that could skip has had the time to begin a sync anyway.
+// Until then, a sync that does not echo our trigger is not taken for its answer.
+func (p *PCE) Settle() { p.mayVolunteer = false }
+
+// Refused takes the PCC's PCErr 20/4 or 20/5 about a request, 0 if it named
+// none. It reports whether the session can go on.
+func (p *PCE) Refused(srpID uint32) bool {
+	probes := len(p.probes)
+	maps.DeleteFunc(p.probes, func(_, id uint32) bool { return id == srpID })
+	if len(p.probes) == probes {
+		p.AbandonResync()
+	}
+	return p.current == nil && p.initial == Synced || len(p.probes) < probes
+}
+
+// AbandonResync gives up a resync of the whole database: nothing is stale any
+// more, and nothing is purged (section 6.2).
+func (p *PCE) AbandonResync() {
+	p.resyncID = 0
+	if sync := p.current; sync != nil && sync.Resync {
+		p.current = nil
+		// Its reports were to bring changes that no regular report will.
+		if sync.latest.Valid() && sync.latest.After(p.Version) {
+			p.distrusted, p.Version = true, 0
+		}
+	}
+}

@@ -1,0 +1,34 @@
+package store
+
+import "time"
+
+// Expiry times the State Timeout of PCCs that have no session (RFC 8232
+// section 3.2.1).
+//
+// It counts only time in which its instance watched the head stand unchanged,
+// and an instance starts a new Expiry whenever it has lost etcd. So the time
+// when the cluster itself was down never counts, and no two clocks are compared.
+type Expiry struct {
+	seen, seenNow map[string]sighting
+}
+
+type sighting struct {
+	head  string
+	since time.Time
+}
+
+// Idle notes that a scan found a head with no live owner, and returns for how long it has been so.
+func (e *Expiry) Idle(id string, head []byte, now time.Time) time.Duration {
+	s, ok := e.seen[id]
+	if !ok || s.head != string(head) {
+		s = sighting{string(head), now}
+	}
+	if e.seenNow == nil {
+		e.seenNow = map[string]sighting{}
+	}
+	e.seenNow[id] = s
+	return now.Sub(s.since)
+}
+
+// EndScan forgets the heads that were not idle in this scan.
+func (e *Expiry) EndScan() { e.seen, e.seenNow = e.seenNow, nil }

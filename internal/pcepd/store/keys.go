@@ -1,0 +1,70 @@
+// Package store is the stored format: the keys and values that a cluster keeps
+// in etcd, and the transactions that change them. It does no I/O; etcdstore
+// runs its transactions on etcd, and the simulation on a map.
+//
+// docs/architecture.md describes the format. What a release wrote must stay readable.
+package store
+
+import (
+	"fmt"
+	"net/url"
+	"strings"
+)
+
+// Keys is the prefix under which one cluster keeps everything.
+type Keys string
+
+// KeysOf returns the keys of the cluster with this name.
+func KeysOf(cluster string) Keys { return Keys("/pce-operator/" + url.PathEscape(cluster) + "/") }
+
+// Config holds the resolved configuration.
+func (k Keys) Config() string { return string(k) + "config" }
+
+// Identity holds the SPEAKER-ENTITY-ID of a cluster that was given none.
+func (k Keys) Identity() string { return string(k) + "identity" }
+
+// Heads is the prefix of every PCC's head.
+func (k Keys) Heads() string { return string(k) + "heads/" }
+
+// Head holds one PCC's head.
+func (k Keys) Head(id string) string { return k.Heads() + url.PathEscape(id) }
+
+// IDOf returns the ID of the PCC that a key ends in.
+func IDOf(key string) string {
+	escaped := key[strings.LastIndexByte(key, '/')+1:]
+	if id, err := url.PathUnescape(escaped); err == nil {
+		return id
+	}
+	return escaped
+}
+
+// Chunks is the prefix of one PCC's checkpoint and log.
+func (k Keys) Chunks(id string) string { return string(k) + "chunks/" + url.PathEscape(id) + "/" }
+
+func (k Keys) chunk(id string, sequence uint64) string { return k.Chunks(id) + hex(sequence) }
+
+// Instances is the prefix of the running instances, each under its lease.
+func (k Keys) Instances() string { return string(k) + "instances/" }
+
+// Instance holds one running instance.
+func (k Keys) Instance(incarnation uint64) string { return k.Instances() + hex(incarnation) }
+
+// Queues is the prefix of each instance's triggered syncs, under its lease.
+func (k Keys) Queues() string { return string(k) + "queues/" }
+
+// Queue holds one instance's triggered syncs.
+func (k Keys) Queue(incarnation uint64) string { return k.Queues() + hex(incarnation) }
+
+// Mail is the prefix of all mailboxes.
+func (k Keys) Mail() string { return string(k) + "mail/" }
+
+// Mailbox is the prefix of the requests to one instance.
+func (k Keys) Mailbox(incarnation uint64) string { return k.Mail() + hex(incarnation) + "/" }
+
+// Letter holds one request, and later its answer.
+func (k Keys) Letter(incarnation, number uint64) string { return k.Mailbox(incarnation) + hex(number) }
+
+func hex(n uint64) string { return fmt.Sprintf("%016x", n) }
+
+// PrefixEnd returns the first key after those that begin with a prefix ending in "/".
+func PrefixEnd(prefix string) string { return prefix[:len(prefix)-1] + "0" }

@@ -1,0 +1,45 @@
+package store
+
+// Txn is operations that happen at once, and only if Key holds Expect.
+type Txn struct {
+	Key string
+	// Expect is nil for a key that must be absent.
+	Expect []byte
+	Ops    []Op
+}
+
+// Op puts Value at Key. With no Value it deletes Key, or all from Key up to End.
+// The operations of one transaction never overlap.
+type Op struct {
+	Key, End string
+	Value    []byte
+}
+
+// Result is the certain outcome of a transaction.
+type Result struct {
+	Applied bool
+	// Found is what Key held instead, or nil if it was absent.
+	Found []byte
+}
+
+// Size returns about how many bytes the transaction takes.
+func (t *Txn) Size() int {
+	const overhead = 32
+	n := 2*len(t.Key) + len(t.Expect) + overhead
+	for _, op := range t.Ops {
+		n += len(op.Key) + len(op.End) + len(op.Value) + overhead
+	}
+	return n
+}
+
+// Forget removes all of a PCC, unless its head has changed.
+func (k Keys) Forget(id string, head []byte) Txn {
+	return Txn{Key: k.Head(id), Expect: head, Ops: []Op{{Key: k.Head(id)}, {Key: k.Chunks(id), End: PrefixEnd(k.Chunks(id))}}}
+}
+
+// Release marks a PCC as having no connection, unless its head has changed.
+func (k Keys) Release(h Head, value []byte, now int64) Txn {
+	h.Status = h.Released(now)
+	h.Writes++
+	return Txn{Key: k.Head(h.ID), Expect: value, Ops: []Op{{Key: k.Head(h.ID), Value: Encode(h)}}}
+}
