@@ -5,7 +5,7 @@ import "fmt"
 // ErrorCode is an Error-Type in the high byte and an Error-value in the low one.
 type ErrorCode uint16
 
-// The errors of RFC 5440, 8231, 8232, 8253, 8408 and 8664 that this project sends or acts on.
+// The errors of RFC 5440, 8231, 8232, 8253, 8281, 8408 and 8664 that this project sends or acts on.
 const (
 	ErrInvalidOpen          ErrorCode = 1<<8 | 1
 	ErrOpenWaitExpired      ErrorCode = 1<<8 | 2
@@ -25,6 +25,8 @@ const (
 	ErrDBVersionMissing     ErrorCode = 6<<8 | 12
 	ErrSecondSession        ErrorCode = 9<<8 | 1
 	ErrPFlagClear           ErrorCode = 10<<8 | 1
+	ErrTooManySegments      ErrorCode = 10<<8 | 3
+	ErrNameMissing          ErrorCode = 10<<8 | 8
 	ErrMalformedObject      ErrorCode = 10<<8 | 11
 	ErrSRCapabilityMissing  ErrorCode = 10<<8 | 12
 	ErrZeroMSD              ErrorCode = 10<<8 | 21
@@ -32,6 +34,8 @@ const (
 	ErrUpdateNotStateful    ErrorCode = 19<<8 | 2
 	ErrUnknownPLSPID        ErrorCode = 19<<8 | 3
 	ErrReportNotStateful    ErrorCode = 19<<8 | 5
+	ErrNonZeroPLSPID        ErrorCode = 19<<8 | 8
+	ErrNotInitiated         ErrorCode = 19<<8 | 9
 	ErrCannotProcessReport  ErrorCode = 20<<8 | 1
 	ErrDBVersionMismatch    ErrorCode = 20<<8 | 2
 	ErrSyncBeforeTrigger    ErrorCode = 20<<8 | 3
@@ -41,6 +45,7 @@ const (
 	ErrInvalidSpeakerID     ErrorCode = 20<<8 | 7
 	ErrUnsupportedSetupType ErrorCode = 21<<8 | 1
 	ErrMismatchedSetupType  ErrorCode = 21<<8 | 2
+	ErrNameInUse            ErrorCode = 23<<8 | 1
 	ErrStartTLSLate         ErrorCode = 25<<8 | 1
 	ErrNotStartTLS          ErrorCode = 25<<8 | 2
 	ErrTLSRequired          ErrorCode = 25<<8 | 3

@@ -55,8 +55,7 @@ func NewHistory(start pcep.DBVersion, maxRemovals int) *History {
 // Version returns the version of the latest change.
 func (h *History) Version() pcep.DBVersion { return h.version }
 
-// Step moves the version on by one.
-func (h *History) Step() pcep.DBVersion {
+func (h *History) step() pcep.DBVersion {
 	h.version = h.version.Next()
 	return h.version
 }
@@ -83,7 +82,7 @@ func (h *History) set(path Path) {
 		t = &tunnel{}
 		h.tunnels[path.LSP.PLSPID] = t
 	}
-	t.changed = h.Step()
+	t.changed = h.step()
 	lspID := path.LSPID()
 	var kept []Path
 	for _, old := range t.paths {
@@ -105,7 +104,7 @@ func (h *History) remove(plspID uint32, lspID uint16) (Path, bool) {
 		return Path{}, false
 	}
 	t := h.tunnels[plspID]
-	t.changed = h.Step()
+	t.changed = h.step()
 	t.shrunk, t.lost = t.changed, paths[i]
 	if lspID != 0 && len(paths) > 1 {
 		t.paths = slices.Delete(slices.Clone(paths), i, i+1)

@@ -124,6 +124,10 @@ func (p *PCC) Remove(plspID uint32, lspID uint16, srpID uint32) bool {
 	return ok
 }
 
+// Bump steps the version with no change to report, as at the redelegation
+// timeout (section 3.2).
+func (p *PCC) Bump() { p.step() }
+
 func (p *PCC) changed(c change) {
 	c.version = p.Version()
 	switch {

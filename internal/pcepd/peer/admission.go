@@ -50,6 +50,9 @@ func (m *Machine) match() error {
 		return fmt.Errorf("PCCPeer %s needs a certificate for %q, and the router showed %q",
 			declared.Name, declared.CertificateName, m.env.CertificateNames)
 	}
+	if declared != nil && len(declared.MD5Key) > 0 && !bytes.Equal(declared.MD5Key, m.env.MD5Key) {
+		return fmt.Errorf("the connection is not signed with the TCP-MD5 key of PCCPeer %s", declared.Name)
+	}
 	m.declared, m.policy = declared, m.config.PolicyOf(declared)
 	return nil
 }
@@ -67,14 +70,10 @@ func (m *Machine) Configure(now time.Time, cfg *config.Admission) {
 	if m.phase == awaitingOpen || m.session.Ended() != nil {
 		return
 	}
-	interval, key := m.policy.ResyncInterval, md5KeyOf(m.declared)
+	interval := m.policy.ResyncInterval
 	if err := m.match(); err != nil {
 		m.session.Fail(fmt.Errorf("no longer admitted: %w", err))
 		return
-	}
-	// A connection keeps the key that it was made with.
-	if !bytes.Equal(key, md5KeyOf(m.declared)) {
-		m.session.Fail(errors.New("the TCP-MD5 key has changed"))
 	}
 	if m.sync != nil {
 		m.sync.MaxLSPs = m.policy.MaxLSPs
@@ -82,11 +81,4 @@ func (m *Machine) Configure(now time.Time, cfg *config.Admission) {
 			m.scheduleAudit()
 		}
 	}
-}
-
-func md5KeyOf(declared *config.Peer) []byte {
-	if declared == nil {
-		return nil
-	}
-	return declared.MD5Key
 }

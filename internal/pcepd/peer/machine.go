@@ -29,6 +29,8 @@ type Env struct {
 	Address            netip.Addr
 	// CertificateNames is not nil on a TLS connection.
 	CertificateNames []string
+	// MD5Key is the key that the connection was made with, or nil.
+	MD5Key []byte
 	// Full means that the cluster remembers as many PCCs as it may.
 	Full bool
 }
@@ -84,7 +86,9 @@ type Machine struct {
 
 // New returns the machine of a connection that was just accepted.
 func New(now time.Time, env Env, cfg *config.Admission) *Machine {
-	return &Machine{env: env, config: cfg, session: session.New(now), now: now, connected: now, policy: cfg.Policy}
+	m := &Machine{env: env, config: cfg, session: session.New(now), now: now, connected: now, policy: cfg.Policy}
+	m.session.Secured = env.CertificateNames != nil
+	return m
 }
 
 // ID returns the PCC's ID, or "" before its Open.

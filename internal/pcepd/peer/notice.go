@@ -13,7 +13,7 @@ type Notice any
 type (
 	// Refused is a PCC that was turned away before it could change anything.
 	Refused struct{ Cause error }
-	// Claimed is a PCC that this connection owns now. From is the instance that had it last.
+	// Claimed is a PCC that this connection owns now. From is the instance that had it last, or "".
 	Claimed struct{ From string }
 	// Established is a session that came up.
 	Established struct{ Mode lspsync.Mode }

@@ -1,6 +1,8 @@
 package store
 
 import (
+	"net/netip"
+
 	"github.com/pce-operator/pce-operator/internal/pcepd/lspsync"
 	"github.com/pce-operator/pce-operator/pcepd/pcep"
 )
@@ -90,4 +92,10 @@ func DecodeHead(id string, value []byte) (Head, error) {
 		return Head{}, damaged("the head's counts are impossible")
 	}
 	return h, nil
+}
+
+// Addr returns the PCC's last address.
+func (s Status) Addr() netip.Addr {
+	address, _ := netip.ParseAddr(s.Address)
+	return address
 }

@@ -1,0 +1,98 @@
+// Command pccsim emulates routers that speak RFC 8232, against any PCE.
+package main
+
+import (
+	"errors"
+	"fmt"
+	"net"
+	"net/netip"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/pce-operator/pce-operator/internal/cli"
+	"github.com/pce-operator/pce-operator/internal/fleet"
+	"github.com/pce-operator/pce-operator/pcepd/admin"
+	"github.com/pce-operator/pce-operator/pcepd/pcc"
+	"github.com/pce-operator/pce-operator/pcepd/pcep"
+)
+
+type flags struct {
+	fleet.Simulation
+	capabilities, verify, tokenFile string
+	tls                             cli.TLSFiles
+	serverName                      string
+}
+
+func main() {
+	var o flags
+	cmd := &cobra.Command{
+		Use: "pccsim", Short: "Emulate routers that speak RFC 8232", Args: cobra.NoArgs,
+		Example: "  pccsim --pce 127.0.0.1 --pccs 100 --lsps 500 --churn 50",
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			if err := o.complete(); err != nil {
+				return err
+			}
+			return o.Run(cmd.Context(), cmd.OutOrStdout())
+		},
+	}
+	f := cmd.Flags()
+	f.StringSliceVar(&o.PCEs, "pce", []string{"127.0.0.1:4189"}, "the PCE's addresses; each connection takes one that answers")
+	f.IntVar(&o.PCCs, "pccs", 4, "number of routers")
+	f.IntVar(&o.LSPs, "lsps", 80, "LSPs of each router")
+	f.StringVar(&o.Prefix, "id-prefix", "pcc", "each router's SPEAKER-ENTITY-ID is this and its number, from 1")
+	f.TextVar(&o.Source, "source", netip.Addr{}, "the first router's own `address`, which the others count up from")
+	f.Float64Var(&o.Churn, "churn", 0, "changes a second, over all routers")
+	f.DurationVar(&o.Duration, "duration", 0, "how long to run; 0 is until interrupted")
+	f.Uint64Var(&o.Seed, "seed", 1, "the same seed makes the same LSPs")
+	f.StringVar(&o.capabilities, "capabilities", "SDFT", "RFC 8232 flags: S avoidance, D delta, F triggered initial sync, T triggered resync")
+	f.Uint8Var(&o.Router.Keepalive, "keepalive", 30, "seconds between Keepalives")
+	f.IntVar(&o.Router.History, "history", 10_000, "removed LSPs that each router remembers for deltas")
+	f.DurationVar(&o.Router.MinBackoff, "min-backoff", time.Second, "first wait before a reconnect")
+	f.DurationVar(&o.Router.MaxBackoff, "max-backoff", 30*time.Second, "longest wait before a reconnect")
+	f.StringVar(&o.verify, "verify", "", "`URL` of pcepd's admin API, to compare with the routers after --duration")
+	f.StringVar(&o.tokenFile, "token-file", "", "file with the admin API's token")
+	f.StringVar(&o.tls.CA, "tls-ca-file", "", "CAs of the PCE's certificate, for PCEPS")
+	f.StringVar(&o.tls.Cert, "tls-cert-file", "", "the routers' certificate")
+	f.StringVar(&o.tls.Key, "tls-key-file", "", "key of the routers' certificate")
+	f.StringVar(&o.serverName, "tls-server-name", "", "name in the PCE's certificate; by default its address")
+	cli.Main(cmd)
+}
+
+// complete checks the flags, and fills in what follows from them.
+func (o *flags) complete() (err error) {
+	const maxPCCs, maxLSPs = 100_000, 500_000
+	switch {
+	case o.PCCs < 1 || o.PCCs > maxPCCs || o.LSPs < 0 || o.LSPs > maxLSPs:
+		return fmt.Errorf("--pccs must be from 1 to %d, and --lsps from 0 to %d", maxPCCs, maxLSPs)
+	case len(o.PCEs) == 0:
+		return errors.New("--pce needs an address")
+	case o.Churn < 0 || o.Router.History < 1 || o.Router.MinBackoff <= 0:
+		return errors.New("--churn must not be negative, and --history and --min-backoff must be positive")
+	case o.verify != "" && o.Duration <= 0:
+		return errors.New("--verify needs --duration")
+	}
+	letters := map[rune]pcep.StatefulFlags{
+		'S': pcep.IncludeDBVersion, 'D': pcep.DeltaLSPSync, 'F': pcep.TriggeredInitialSync, 'T': pcep.TriggeredResync,
+	}
+	o.Router.Capabilities = pcc.RFC8231
+	for _, letter := range o.capabilities {
+		if letters[letter] == 0 {
+			return fmt.Errorf("--capabilities has %q, which is none of S, D, F and T", letter)
+		}
+		o.Router.Capabilities |= letters[letter]
+	}
+	if o.tls.Given() {
+		if o.Router.TLS, err = o.tls.Load(); err != nil {
+			return err
+		}
+		if o.Router.TLS.ServerName = o.serverName; o.serverName == "" {
+			o.Router.TLS.ServerName, _, _ = net.SplitHostPort(fleet.WithPort(o.PCEs[0]))
+		}
+	}
+	if o.verify != "" {
+		o.Verify = &admin.Client{URL: o.verify}
+		o.Verify.Token, err = cli.ReadToken(o.tokenFile)
+	}
+	return err
+}
