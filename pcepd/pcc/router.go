@@ -25,7 +25,8 @@ type Router struct {
 // Status is a router's own view of its sessions.
 type Status struct {
 	// Synced means that the session is up, and the sync is sent or skipped.
-	Synced  bool
+	Synced bool
+	// Version is the last LSP-DB version that was sent, or 0.
 	Version pcep.DBVersion
 	// Sessions counts those that came up, and Refusals the connections that ended before.
 	Sessions, Refusals int
@@ -107,6 +108,6 @@ func (r *Router) Status() Status {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	status := r.status
-	status.Synced, status.Version = r.core.Sync.Synced(), r.core.Sync.Version()
+	status.Synced, status.Version = r.core.Sync.Synced(), r.core.Sync.Told
 	return status
 }

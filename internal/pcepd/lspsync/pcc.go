@@ -17,6 +17,8 @@ type PCC struct {
 	Flags pcep.StatefulFlags
 	// Terms is those of the current session, once it is up.
 	Terms Terms
+	// Told is the last version that went to a PCE. A step with no change is not told.
+	Told pcep.DBVersion
 
 	send  func(pcep.Message)
 	phase phase
@@ -60,7 +62,8 @@ func (p *PCC) Connect(send func(pcep.Message)) pcep.TLVs {
 		flags &^= pcep.DeltaLSPSync
 	}
 	if p.introduced && p.Version().Valid() {
-		return pcep.TLVs{flags.TLV(), p.Version().TLV()}
+		p.Told = p.Version()
+		return pcep.TLVs{flags.TLV(), p.Told.TLV()}
 	}
 	return pcep.TLVs{flags.TLV()}
 }
@@ -142,7 +145,7 @@ func (p *PCC) report(c change) pcep.Message {
 	lsp := c.path.LSP
 	lsp.Flags |= c.flags
 	if p.Terms.Versioned() {
-		lsp.TLVs = append(slices.Clip(lsp.TLVs), c.version.TLV())
+		lsp.TLVs, p.Told = append(slices.Clip(lsp.TLVs), c.version.TLV()), c.version
 	}
 	if c.path.SetupType != pcep.SetupRSVP { // RFC 8408 section 5
 		c.srp.TLVs = pcep.TLVs{c.path.SetupType.TLV()}

@@ -1,0 +1,96 @@
+package sim
+
+import (
+	"flag"
+	"fmt"
+	"runtime"
+	"slices"
+	"strings"
+	"sync"
+	"sync/atomic"
+	"testing"
+	"time"
+)
+
+var (
+	seeds   = flag.Uint64("seeds", 400, "how many seeds to run")
+	oneSeed = flag.Uint64("seed", 0, "run only this seed, with its trace")
+)
+
+// simulate disturbs a world for a while, then leaves it alone until it must have converged.
+func simulate(seed uint64, trace func(string, ...any)) *world {
+	w := newWorld(seed, trace)
+	for range 60 {
+		w.after(w.upTo(40*time.Second), w.disturb)
+	}
+	w.runFor(40 * time.Second)
+
+	w.calm = true
+	w.changePolicy()
+	w.runFor(15 * time.Second)
+	for _, r := range w.routers {
+		// Damage is found by the next session.
+		if r.damaged {
+			r.disconnect(r.conn)
+		}
+		r.change()
+	}
+	w.runFor(70 * time.Second)
+	for _, r := range w.routers {
+		w.checkConverged(r)
+	}
+	return w
+}
+
+func TestSimulation(t *testing.T) {
+	if *oneSeed != 0 {
+		if w := simulate(*oneSeed, t.Logf); w.err != nil {
+			t.Fatal(w.err)
+		}
+		return
+	}
+	var (
+		next    atomic.Uint64
+		workers sync.WaitGroup
+		mu      sync.Mutex
+		seen    = map[string]int{}
+	)
+	for range runtime.GOMAXPROCS(0) {
+		workers.Go(func() {
+			for seed := next.Add(1); seed <= *seeds && !t.Failed(); seed = next.Add(1) {
+				w := simulate(seed, nil)
+				if w.err != nil {
+					t.Errorf("seed %d: %v", seed, w.err)
+				}
+				mu.Lock()
+				for what, n := range w.seen {
+					seen[what] += n
+				}
+				mu.Unlock()
+			}
+		})
+	}
+	workers.Wait()
+
+	t.Logf("%d seeds: %v", *seeds, seen)
+	for _, what := range []string{
+		"Full sync", "Delta sync", "Skipped sync", "resync", "PCErr 20/5", "fenced", "state timeout", "wrap-around",
+		"crash at a write", "write timed out yet committed", "frozen owner", "PCC reboot", "etcd wiped", "damaged chunk",
+	} {
+		if seen[what] == 0 && !t.Failed() {
+			t.Errorf("no run had: %s", what)
+		}
+	}
+}
+
+func TestSeedsReplay(t *testing.T) {
+	traceOf := func(seed uint64) (lines []string) {
+		simulate(seed, func(format string, args ...any) { lines = append(lines, fmt.Sprintf(format, args...)) })
+		return lines
+	}
+	for seed := range uint64(10) {
+		if first, second := traceOf(seed), traceOf(seed); len(first) == 0 || !slices.Equal(first, second) {
+			t.Fatalf("seed %d ran differently:\n%s\n\n%s", seed, strings.Join(first, "\n"), strings.Join(second, "\n"))
+		}
+	}
+}
