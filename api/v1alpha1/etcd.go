@@ -6,7 +6,7 @@ import "k8s.io/apimachinery/pkg/api/resource"
 // +kubebuilder:validation:XValidation:rule="!(has(self.managed) && has(self.external))",message="give managed or external, not both"
 // +kubebuilder:validation:XValidation:rule="has(self.external) == has(oldSelf.external)",message="a cluster cannot move between managed and external etcd"
 // +kubebuilder:validation:XValidation:rule="self.?managed.?replicas.orValue(3) == oldSelf.?managed.?replicas.orValue(3)",message="managed.replicas cannot change"
-// +kubebuilder:validation:XValidation:rule="self.?managed.?storageClassName == oldSelf.?managed.?storageClassName",message="managed.storageClassName cannot change"
+// +kubebuilder:validation:XValidation:rule="has(self.managed) && has(self.managed.storageClassName) ? has(oldSelf.managed) && has(oldSelf.managed.storageClassName) && self.managed.storageClassName == oldSelf.managed.storageClassName : !has(oldSelf.managed) || !has(oldSelf.managed.storageClassName)",message="managed.storageClassName cannot change"
 type Etcd struct {
 	// Managed adjusts the etcd that the operator runs.
 	Managed *ManagedEtcd `json:"managed,omitempty"`
@@ -29,7 +29,7 @@ type ManagedEtcd struct {
 
 	// VolumeSize is the size of each member's volume; 4Gi by default. A quarter of
 	// it, up to 8Gi, is etcd's quota. Volumes can grow if their class allows it.
-	// +kubebuilder:validation:XValidation:rule="isQuantity(string(self)) && !quantity(string(self)).isLessThan(quantity('1Gi'))",message="must be a quantity of at least 1Gi"
+	// +kubebuilder:validation:XValidation:rule="type(self) == string ? !quantity(self).isLessThan(quantity('1Gi')) : self >= 1073741824",message="must be a quantity of at least 1Gi"
 	VolumeSize *resource.Quantity `json:"volumeSize,omitempty"`
 
 	// StorageClassName is the class of the volumes. It cannot change.

@@ -22,6 +22,8 @@ func AddToScheme(scheme *runtime.Scheme) error {
 		&PCECluster{}, &PCEClusterList{},
 		&SyncPolicy{}, &SyncPolicyList{},
 		&PCCPeer{}, &PCCPeerList{},
+		&Topology{}, &TopologyList{},
+		&LSPIntent{}, &LSPIntentList{},
 	)
 	metav1.AddToGroupVersion(scheme, GroupVersion)
 	return nil

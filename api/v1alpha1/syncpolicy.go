@@ -23,8 +23,8 @@ type SyncPolicy struct {
 }
 
 // SyncPolicySpec is offered in the Open, so its flags apply from a router's next session.
-// +kubebuilder:validation:XValidation:rule="self.avoidance || !self.delta",message="delta needs avoidance: set delta to false as well",fieldPath=".delta"
-// +kubebuilder:validation:XValidation:rule="self.triggeredResync || !self.resyncInterval.matches('[1-9]')",message="resyncInterval needs triggeredResync",fieldPath=".resyncInterval"
+// +kubebuilder:validation:XValidation:rule="!has(self.delta) || self.avoidance || !self.delta",message="delta needs avoidance: set delta to false as well",fieldPath=".delta"
+// +kubebuilder:validation:XValidation:rule="!has(self.resyncInterval) || self.triggeredResync || !self.resyncInterval.matches('[1-9]')",message="resyncInterval needs triggeredResync",fieldPath=".resyncInterval"
 type SyncPolicySpec struct {
 	// Avoidance lets a router whose LSPs have not changed skip the sync (flag S).
 	// +kubebuilder:default=true
@@ -71,6 +71,44 @@ type SyncPolicySpec struct {
 	// +kubebuilder:default=Disabled
 	// +kubebuilder:validation:Enum=Disabled;Full;Avoidance;Delta
 	LabelSync string `json:"labelSync,omitempty"`
+
+	// LabelCodePoints replaces numbers that the label synchronization draft leaves open.
+	LabelCodePoints *LabelCodePoints `json:"labelCodePoints,omitempty"`
+}
+
+// LabelCodePoints must be the same on the router.
+// +kubebuilder:validation:XValidation:rule="self.labelClass != self.fecClass && self.capabilityTLV != self.versionTLV",message="the two classes must differ, and the two TLVs too"
+type LabelCodePoints struct {
+	// Message is the type of PCLabelUpd.
+	// +kubebuilder:default=252
+	// +kubebuilder:validation:Minimum=14
+	// +kubebuilder:validation:Maximum=255
+	Message int32 `json:"message,omitempty"`
+	// LabelClass is the class of the LABEL object.
+	// +kubebuilder:default=248
+	// +kubebuilder:validation:Minimum=41
+	// +kubebuilder:validation:Maximum=255
+	LabelClass int32 `json:"labelClass,omitempty"`
+	// FECClass is the class of the FEC object.
+	// +kubebuilder:default=249
+	// +kubebuilder:validation:Minimum=41
+	// +kubebuilder:validation:Maximum=255
+	FECClass int32 `json:"fecClass,omitempty"`
+	// CapabilityTLV is the type of the PCECC capability TLV.
+	// +kubebuilder:default=65520
+	// +kubebuilder:validation:Minimum=72
+	// +kubebuilder:validation:Maximum=65535
+	CapabilityTLV int32 `json:"capabilityTLV,omitempty"`
+	// VersionTLV is the type of the LABEL-DB-VERSION TLV.
+	// +kubebuilder:default=65521
+	// +kubebuilder:validation:Minimum=72
+	// +kubebuilder:validation:Maximum=65535
+	VersionTLV int32 `json:"versionTLV,omitempty"`
+	// ErrorType is the Error-Type of label synchronization errors.
+	// +kubebuilder:default=252
+	// +kubebuilder:validation:Minimum=26
+	// +kubebuilder:validation:Maximum=255
+	ErrorType int32 `json:"errorType,omitempty"`
 }
 
 // SyncPolicyList is a list of SyncPolicies.

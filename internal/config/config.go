@@ -7,6 +7,9 @@ package config
 import (
 	"net/netip"
 	"time"
+
+	"github.com/pce-operator/pce-operator/pcepd/pcep"
+	"github.com/pce-operator/pce-operator/pcepd/topology"
 )
 
 // Config has every default filled in and every reference followed.
@@ -23,6 +26,9 @@ type Config struct {
 	// Policy applies to PCCs whose Peer has none.
 	Policy Policy `json:"policy"`
 	Peers  []Peer `json:"peers,omitempty"`
+	// Topology is valid, or nil if there is none yet.
+	Topology *topology.Topology `json:"topology,omitempty"`
+	Intents  []Intent           `json:"intents,omitempty"`
 }
 
 // TLSMode says whether PCCs must use PCEPS (RFC 8253).
@@ -42,10 +48,12 @@ type Policy struct {
 	TriggeredInitialSync bool `json:"triggeredInitialSync"`
 	TriggeredResync      bool `json:"triggeredResync"`
 	// MaxConcurrentSyncs counts only in the cluster's own policy.
-	MaxConcurrentSyncs int           `json:"maxConcurrentSyncs"`
-	ResyncInterval     time.Duration `json:"resyncInterval"`
-	StateTimeout       time.Duration `json:"stateTimeout"`
-	MaxLSPs            int           `json:"maxLSPs"`
+	MaxConcurrentSyncs int                  `json:"maxConcurrentSyncs"`
+	ResyncInterval     time.Duration        `json:"resyncInterval"`
+	StateTimeout       time.Duration        `json:"stateTimeout"`
+	MaxLSPs            int                  `json:"maxLSPs"`
+	LabelSync          LabelSync            `json:"labelSync,omitempty"`
+	LabelCodePoints    pcep.LabelCodePoints `json:"labelCodePoints,omitzero"`
 }
 
 // Peer is a resolved PCCPeer. All that it gives must match a PCC.
@@ -56,6 +64,7 @@ type Peer struct {
 	Addresses       []netip.Prefix `json:"addresses,omitempty"`
 	Priority        int32          `json:"priority,omitempty"`
 	Policy          *Policy        `json:"policy,omitempty"`
+	Profile         Profile        `json:"profile,omitempty"`
 	// CertificateName must be a name in the PCC's certificate (RFC 8232 section 10).
 	CertificateName string `json:"certificateName,omitempty"`
 	// MD5Key signs the TCP segments of Addresses (RFC 2385).

@@ -22,7 +22,8 @@ import (
 //
 // It uses the only PCECluster, whatever its name; of several, the one named
 // cluster; and without any, an empty spec of that name. What the API server
-// would refuse is an error, which names the file, the resource and the field.
+// would refuse is an error, which names the file, the resource and the field;
+// so is an invalid topology.
 // What it would accept, but has no effect as written, is a warning.
 func Load(paths []string, cluster string) (*config.Config, []string, error) {
 	files, err := expand(paths)
@@ -41,16 +42,16 @@ func Load(paths []string, cluster string) (*config.Config, []string, error) {
 	if err := errors.Join(errs...); err != nil {
 		return nil, nil, err
 	}
-	if len(all.clusters)+len(all.policies)+len(all.peers) == 0 {
+	if len(all.clusters)+len(all.policies)+len(all.peers)+len(all.topologies)+len(all.intents) == 0 {
 		// More likely a truncated or wrong file than a wish to refuse every router.
-		return nil, all.warnings, fmt.Errorf("%s: no PCECluster, SyncPolicy or PCCPeer found", strings.Join(paths, ", "))
+		return nil, all.warnings, fmt.Errorf("%s: no PCECluster, SyncPolicy, PCCPeer, Topology or LSPIntent found", strings.Join(paths, ", "))
 	}
 	chosen, err := all.choose(cluster)
 	if err != nil {
 		return nil, nil, err
 	}
-	cfg := all.resolve(chosen)
-	return cfg, all.warnings, nil
+	cfg, err := all.resolve(chosen)
+	return cfg, all.warnings, err
 }
 
 func expand(paths []string) (files []string, err error) {
@@ -98,7 +99,7 @@ func (r *resources) choose(name string) (sourced[v1alpha1.PCECluster], error) {
 	return named[0], nil
 }
 
-func (r *resources) resolve(cluster sourced[v1alpha1.PCECluster]) *config.Config {
+func (r *resources) resolve(cluster sourced[v1alpha1.PCECluster]) (*config.Config, error) {
 	// A resource with no namespace goes wherever it is applied, so it matches any.
 	near := func(doc *document) bool {
 		ours, theirs := cluster.value.Namespace, doc.GetNamespace()
@@ -119,12 +120,28 @@ func (r *resources) resolve(cluster sourced[v1alpha1.PCECluster]) *config.Config
 			in.Secrets[secret.value.Name] = secret.value.Data
 		}
 	}
+	ours := func(doc *document, named v1alpha1.ObjectName) bool {
+		if string(named) == cluster.value.Name {
+			return near(doc)
+		}
+		r.warn(doc, "ignored: spec.cluster is %q, and this is cluster %q", named, cluster.value.Name)
+		return false
+	}
+	topologySources := map[string]*document{}
+	for _, topology := range r.topologies {
+		if ours(topology.doc, topology.value.Spec.Cluster) {
+			in.Topologies, topologySources[topology.value.Name] = append(in.Topologies, topology.value), topology.doc
+		}
+	}
+	for _, intent := range r.intents {
+		if ours(intent.doc, intent.value.Spec.Cluster) {
+			in.Intents = append(in.Intents, intent.value)
+		}
+	}
 	sources := map[string]*document{}
 	for _, peer := range r.peers {
 		switch {
-		case !near(peer.doc):
-		case string(peer.value.Spec.Cluster) != cluster.value.Name:
-			r.warn(peer.doc, "ignored: spec.cluster is %q, and this is cluster %q", peer.value.Spec.Cluster, cluster.value.Name)
+		case !ours(peer.doc, peer.value.Spec.Cluster):
 		case peer.value.Discovered():
 			r.warn(peer.doc, "ignored: it has the label %s", v1alpha1.DiscoveredLabel)
 		default:
@@ -134,6 +151,11 @@ func (r *resources) resolve(cluster sourced[v1alpha1.PCECluster]) *config.Config
 	}
 
 	result := resolve.Resolve(in)
+	for name, problem := range result.TopologyProblems {
+		if problem.Reason == resolve.InvalidTopology {
+			return nil, fmt.Errorf("%s: %s", topologySources[name], problem.Message)
+		}
+	}
 	for _, problem := range result.ClusterProblems {
 		r.warn(cluster.doc, "%s", problem.Message)
 	}
@@ -142,5 +164,5 @@ func (r *resources) resolve(cluster sourced[v1alpha1.PCECluster]) *config.Config
 			r.warn(sources[name], "%s", problem.Message)
 		}
 	}
-	return result.Config
+	return result.Config, nil
 }

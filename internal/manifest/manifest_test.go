@@ -86,7 +86,7 @@ func TestFilesAsPeopleSaveThem(t *testing.T) {
 func TestUnreadableFiles(t *testing.T) {
 	cluster := resource("PCECluster", "core", "")
 	for text, want := range map[string]string{
-		"":                             "no PCECluster, SyncPolicy or PCCPeer",
+		"":                             "no PCECluster, SyncPolicy, PCCPeer",
 		cluster + "# z\xfcrich\n":      "pce.yaml:6: unknown text encoding",
 		cluster + "---\na: 1\n\tb: 2":  "line 8",
 		cluster + "spec: {}\n":         `key "spec" already set`,

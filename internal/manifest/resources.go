@@ -16,12 +16,14 @@ import (
 
 // resources collects valid documents by kind.
 type resources struct {
-	clusters []sourced[v1alpha1.PCECluster]
-	policies []sourced[v1alpha1.SyncPolicy]
-	peers    []sourced[v1alpha1.PCCPeer]
-	secrets  []sourced[corev1.Secret]
-	byName   map[string][]*document
-	warnings []string
+	clusters   []sourced[v1alpha1.PCECluster]
+	policies   []sourced[v1alpha1.SyncPolicy]
+	peers      []sourced[v1alpha1.PCCPeer]
+	topologies []sourced[v1alpha1.Topology]
+	intents    []sourced[v1alpha1.LSPIntent]
+	secrets    []sourced[corev1.Secret]
+	byName     map[string][]*document
+	warnings   []string
 }
 
 type sourced[T any] struct {
@@ -57,6 +59,10 @@ func (r *resources) add(doc *document) error {
 		return decode(doc, &r.policies)
 	case "PCCPeer":
 		return decode(doc, &r.peers)
+	case "Topology":
+		return decode(doc, &r.topologies)
+	case "LSPIntent":
+		return decode(doc, &r.intents)
 	}
 	return fmt.Errorf("%s: this kind cannot be read from a file", doc)
 }

@@ -23,6 +23,9 @@ func (r *resolver) resolvePeer(resource *v1alpha1.PCCPeer) {
 		Policy:          r.policies[spec.SyncPolicy],
 		CertificateName: spec.Authentication.CertificateName,
 	}
+	if spec.Profile != "Auto" {
+		peer.Profile = config.Profile(spec.Profile)
+	}
 	for _, text := range spec.Addresses {
 		prefix, err := parsePrefix(text)
 		if err != nil {

@@ -10,6 +10,8 @@ import (
 
 	"github.com/pce-operator/pce-operator/api/v1alpha1"
 	"github.com/pce-operator/pce-operator/internal/config"
+	"github.com/pce-operator/pce-operator/pcepd/pcep"
+	"github.com/pce-operator/pce-operator/pcepd/topology"
 )
 
 // Input holds resources of one namespace, validated and with the CRDs' defaults.
@@ -18,6 +20,11 @@ type Input struct {
 	Policies []v1alpha1.SyncPolicy
 	// Peers are those that name the cluster.
 	Peers []v1alpha1.PCCPeer
+	// Topologies and Intents are those that name the cluster.
+	Topologies []v1alpha1.Topology
+	Intents    []v1alpha1.LSPIntent
+	// LastTopology is the stored one, which stays if Topologies are invalid.
+	LastTopology *topology.Topology
 	// Secrets has the data of the Secrets that Peers refer to, by name.
 	Secrets map[string]map[string][]byte
 	// Translated says that routers reach the PCE only through address translation.
@@ -47,6 +54,8 @@ type Result struct {
 	ClusterProblems []Problem
 	// PeerProblems is keyed by the PCCPeer's name.
 	PeerProblems map[string][]Problem
+	// TopologyProblems has every Topology by name, if any is invalid.
+	TopologyProblems map[string]Problem
 }
 
 // Resolve follows every reference. One faulty resource never holds back the others.
@@ -62,6 +71,8 @@ func Resolve(in Input) Result {
 		r.policies[v1alpha1.ObjectName(policy.Name)] = resolvePolicy(policy.Spec)
 	}
 	r.resolveCluster()
+	r.resolveTopology()
+	r.resolveIntents()
 
 	// The oldest claim to a router wins, so that a new PCCPeer cannot displace one that works.
 	peers := slices.Clone(in.Peers)
@@ -108,7 +119,7 @@ func (r *resolver) resolveCluster() {
 func seconds(n int32) uint8 { return uint8(max(0, min(n, math.MaxUint8))) }
 
 func resolvePolicy(spec v1alpha1.SyncPolicySpec) *config.Policy {
-	return &config.Policy{
+	policy := &config.Policy{
 		Avoidance:            *spec.Avoidance,
 		Delta:                *spec.Delta,
 		TriggeredInitialSync: *spec.TriggeredInitialSync,
@@ -118,4 +129,14 @@ func resolvePolicy(spec v1alpha1.SyncPolicySpec) *config.Policy {
 		StateTimeout:         spec.StateTimeout.Duration,
 		MaxLSPs:              int(spec.MaxLSPs),
 	}
+	if spec.LabelSync != "Disabled" {
+		policy.LabelSync = config.LabelSync(spec.LabelSync)
+	}
+	if c := spec.LabelCodePoints; c != nil {
+		policy.LabelCodePoints = pcep.LabelCodePoints{
+			Message: pcep.MessageType(c.Message), LabelClass: pcep.Class(c.LabelClass), FECClass: pcep.Class(c.FECClass),
+			CapabilityTLV: pcep.TLVType(c.CapabilityTLV), VersionTLV: pcep.TLVType(c.VersionTLV), ErrorType: uint8(c.ErrorType),
+		}
+	}
+	return policy
 }

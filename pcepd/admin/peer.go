@@ -48,9 +48,11 @@ type Peer struct {
 	Sync     SyncState `json:"sync"`
 	LSPCount int       `json:"lspCount"`
 	// DBVersion is the stored LSP-DB version in decimal, or empty.
-	DBVersion    string       `json:"dbVersion"`
-	LastSync     *Sync        `json:"lastSync,omitempty"`
-	LastResync   *Resync      `json:"lastResync,omitempty"`
+	DBVersion  string  `json:"dbVersion"`
+	LastSync   *Sync   `json:"lastSync,omitempty"`
+	LastResync *Resync `json:"lastResync,omitempty"`
+	// Labels is set for a PCC that has had a label synchronization.
+	Labels       *LabelStatus `json:"labels,omitempty"`
 	Capabilities Capabilities `json:"capabilities"`
 	LastError    *PeerError   `json:"lastError,omitempty"`
 }

@@ -825,7 +825,8 @@ spec:
                         x-kubernetes-int-or-string: true
                         x-kubernetes-validations:
                         - message: must be a quantity of at least 1Gi
-                          rule: isQuantity(string(self)) && !quantity(string(self)).isLessThan(quantity('1Gi'))
+                          rule: 'type(self) == string ? !quantity(self).isLessThan(quantity(''1Gi''))
+                            : self >= 1073741824'
                     type: object
                 type: object
                 x-kubernetes-validations:
@@ -836,7 +837,10 @@ spec:
                 - message: managed.replicas cannot change
                   rule: self.?managed.?replicas.orValue(3) == oldSelf.?managed.?replicas.orValue(3)
                 - message: managed.storageClassName cannot change
-                  rule: self.?managed.?storageClassName == oldSelf.?managed.?storageClassName
+                  rule: 'has(self.managed) && has(self.managed.storageClassName) ?
+                    has(oldSelf.managed) && has(oldSelf.managed.storageClassName)
+                    && self.managed.storageClassName == oldSelf.managed.storageClassName
+                    : !has(oldSelf.managed) || !has(oldSelf.managed.storageClassName)'
               hostNetwork:
                 description: |-
                   HostNetwork makes each pod listen on its node's addresses, where TCP-MD5

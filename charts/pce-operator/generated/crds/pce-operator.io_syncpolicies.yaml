@@ -74,6 +74,59 @@ spec:
                 description: Delta lets a router send only the LSPs that changed (flag
                   D). It needs avoidance.
                 type: boolean
+              labelCodePoints:
+                description: LabelCodePoints replaces numbers that the label synchronization
+                  draft leaves open.
+                properties:
+                  capabilityTLV:
+                    default: 65520
+                    description: CapabilityTLV is the type of the PCECC capability
+                      TLV.
+                    format: int32
+                    maximum: 65535
+                    minimum: 72
+                    type: integer
+                  errorType:
+                    default: 252
+                    description: ErrorType is the Error-Type of label synchronization
+                      errors.
+                    format: int32
+                    maximum: 255
+                    minimum: 26
+                    type: integer
+                  fecClass:
+                    default: 249
+                    description: FECClass is the class of the FEC object.
+                    format: int32
+                    maximum: 255
+                    minimum: 41
+                    type: integer
+                  labelClass:
+                    default: 248
+                    description: LabelClass is the class of the LABEL object.
+                    format: int32
+                    maximum: 255
+                    minimum: 41
+                    type: integer
+                  message:
+                    default: 252
+                    description: Message is the type of PCLabelUpd.
+                    format: int32
+                    maximum: 255
+                    minimum: 14
+                    type: integer
+                  versionTLV:
+                    default: 65521
+                    description: VersionTLV is the type of the LABEL-DB-VERSION TLV.
+                    format: int32
+                    maximum: 65535
+                    minimum: 72
+                    type: integer
+                type: object
+                x-kubernetes-validations:
+                - message: the two classes must differ, and the two TLVs too
+                  rule: self.labelClass != self.fecClass && self.capabilityTLV !=
+                    self.versionTLV
               labelSync:
                 default: Disabled
                 description: LabelSync is the most economical form of label synchronization
@@ -134,10 +187,10 @@ spec:
             x-kubernetes-validations:
             - fieldPath: .delta
               message: 'delta needs avoidance: set delta to false as well'
-              rule: self.avoidance || !self.delta
+              rule: '!has(self.delta) || self.avoidance || !self.delta'
             - fieldPath: .resyncInterval
               message: resyncInterval needs triggeredResync
-              rule: self.triggeredResync || !self.resyncInterval.matches('[1-9]')
+              rule: '!has(self.resyncInterval) || self.triggeredResync || !self.resyncInterval.matches(''[1-9]'')'
         type: object
     served: true
     storage: true
