@@ -1,0 +1,63 @@
+package cluster
+
+import (
+	"context"
+	"fmt"
+
+	appsv1 "k8s.io/api/apps/v1"
+	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
+	"k8s.io/apimachinery/pkg/types"
+	"sigs.k8s.io/controller-runtime/pkg/client"
+
+	"github.com/pce-operator/pce-operator/controllers/internal/build"
+	"github.com/pce-operator/pce-operator/controllers/internal/kube"
+	"github.com/pce-operator/pce-operator/controllers/internal/link"
+)
+
+// keepPCE keeps the Service and the pods. While a Secret that they need is
+// missing or broken, the pods that run are left as they are.
+func (p *pass) keepPCE(ctx context.Context, etcdSecret map[string][]byte, usable bool) {
+	p.ok(p.API.Ensure(ctx, p.cluster.Service()))
+	p.ok(p.API.Ensure(ctx, p.cluster.PCEDisruptionBudget()))
+	if tls := p.cluster.Spec.TLS; tls != nil {
+		_, valid := p.userSecret(ctx, "spec.tls.secretName", string(tls.SecretName), checkPCEPS)
+		usable = usable && valid
+	}
+	token, err := p.keepAdminToken(ctx)
+	if !p.ok(err) || !usable {
+		return
+	}
+
+	desired := p.cluster.Deployment(build.Credentials{AdminToken: token, Etcd: etcdSecret})
+	live, err := kube.Find[appsv1.Deployment](ctx, p.API, p.key(desired.Name))
+	switch {
+	case !p.ok(err):
+	case live == nil:
+		p.ok(p.API.Ensure(ctx, desired))
+	default:
+		p.ok(p.keepWorkload(ctx, desired, live, desired.Spec.Replicas, live.Spec.Replicas))
+	}
+}
+
+func checkPCEPS(data map[string][]byte) error {
+	for _, key := range []string{build.CertKey, build.KeyKey, build.CAKey} {
+		if len(data[key]) == 0 {
+			return fmt.Errorf("it has no %s", key)
+		}
+	}
+	_, err := link.ParseTLS(data)
+	return err
+}
+
+// keepWorkload applies a Deployment or StatefulSet only if its revision changed,
+// and otherwise just scales it. See build.RevisionAnnotation.
+func (p *pass) keepWorkload(ctx context.Context, desired, live client.Object, want, have *int32) error {
+	const revision = build.RevisionAnnotation
+	if !metav1.IsControlledBy(live, p.cluster) || desired.GetAnnotations()[revision] != live.GetAnnotations()[revision] {
+		return p.API.Ensure(ctx, desired)
+	}
+	if *want == *have {
+		return nil
+	}
+	return p.API.Patch(ctx, live, client.RawPatch(types.MergePatchType, fmt.Appendf(nil, `{"spec":{"replicas":%d}}`, *want)))
+}

@@ -1,0 +1,154 @@
+package cluster
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+
+	appsv1 "k8s.io/api/apps/v1"
+	corev1 "k8s.io/api/core/v1"
+	"k8s.io/apimachinery/pkg/api/equality"
+	apierrors "k8s.io/apimachinery/pkg/api/errors"
+	"k8s.io/apimachinery/pkg/api/meta"
+	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
+	"k8s.io/apimachinery/pkg/labels"
+	"sigs.k8s.io/controller-runtime/pkg/client"
+
+	"github.com/pce-operator/pce-operator/api/v1alpha1"
+	"github.com/pce-operator/pce-operator/controllers/internal/build"
+	"github.com/pce-operator/pce-operator/controllers/internal/kube"
+	"github.com/pce-operator/pce-operator/controllers/internal/members"
+	"github.com/pce-operator/pce-operator/controllers/internal/peers"
+	"github.com/pce-operator/pce-operator/internal/resolve"
+)
+
+// observation is all that a cluster's status is made from.
+type observation struct {
+	// deployment and service are empty if they do not exist.
+	deployment appsv1.Deployment
+	service    corev1.Service
+	pods       []corev1.Pod
+	etcd       members.Health
+	problems   []resolve.Problem
+	// summary is nil until etcd has been read.
+	summary *peers.Summary
+}
+
+// keepStatus writes the status if it changed, and reports whether the cluster is at rest.
+func (p *pass) keepStatus(ctx context.Context) (settled bool) {
+	seen := observation{etcd: p.etcd, problems: p.problems, summary: p.publisher.Summary()}
+	if err := errors.Join(p.errs...); err != nil {
+		seen.problems = append(seen.problems, resolve.Problem{Reason: "ApplyFailed", Message: err.Error()})
+	}
+	var pods corev1.PodList
+	if !p.ok(cmp.Or(
+		// Just after a change, the cache would show the old rollout as the new one, complete.
+		client.IgnoreNotFound(p.deploymentReader().Get(ctx, p.key(p.cluster.Name), &seen.deployment)),
+		client.IgnoreNotFound(p.API.Get(ctx, p.key(p.cluster.Name), &seen.service)),
+		p.API.List(ctx, &pods, client.InNamespace(p.cluster.Namespace), client.MatchingLabels(p.cluster.PCESelector())),
+	)) {
+		return false
+	}
+	seen.pods = pods.Items
+
+	before, updated := p.cluster.Status, p.cluster.DeepCopy()
+	updated.Status = seen.status(p.cluster)
+	if !equality.Semantic.DeepEqual(before, updated.Status) {
+		if time.Since(p.statusWritten) < busyInterval {
+			return false
+		}
+		if err := p.API.UpdateStatus(ctx, updated); apierrors.IsConflict(err) || !p.ok(client.IgnoreNotFound(err)) {
+			return false
+		}
+		p.statusWritten = time.Now()
+		p.announce(ctx, before.Conditions, updated)
+	}
+	return p.etcd.Reason == members.Healthy
+}
+
+func (p *pass) deploymentReader() client.Reader {
+	if meta.IsStatusConditionFalse(p.cluster.Status.Conditions, v1alpha1.ConditionProgressing) && p.cluster.Status.ObservedGeneration == p.cluster.Generation {
+		return p.API
+	}
+	return p.API.Live
+}
+
+// announce records an event for each condition that has changed its reason.
+func (p *pass) announce(ctx context.Context, before []metav1.Condition, cluster *v1alpha1.PCECluster) {
+	for conditionType, prefix := range map[string]string{v1alpha1.ConditionAccepted: "", v1alpha1.ConditionEtcdHealthy: "Etcd"} {
+		was, is := meta.FindStatusCondition(before, conditionType), meta.FindStatusCondition(cluster.Status.Conditions, conditionType)
+		switch {
+		case was != nil && was.Reason == is.Reason, is.Reason == "Starting":
+		case is.Status == metav1.ConditionFalse:
+			p.API.Event(ctx, cluster, corev1.EventTypeWarning, prefix+is.Reason, is.Message)
+		case was != nil:
+			p.API.Event(ctx, cluster, corev1.EventTypeNormal, prefix+is.Reason, conditionType+" is now True")
+		}
+	}
+}
+
+func (o *observation) status(cluster build.Cluster) v1alpha1.PCEClusterStatus {
+	status := *cluster.Status.DeepCopy()
+	status.ObservedGeneration = cluster.Generation
+	status.Replicas, status.ReadyReplicas = o.deployment.Status.Replicas, o.deployment.Status.ReadyReplicas
+	status.Selector = labels.FormatLabels(cluster.PCESelector())
+	status.Address = o.service.Spec.ClusterIP
+	if ingress := o.service.Status.LoadBalancer.Ingress; len(ingress) > 0 {
+		status.Address = cmp.Or(ingress[0].IP, ingress[0].Hostname)
+	}
+	if containers := o.deployment.Spec.Template.Spec.Containers; len(containers) > 0 {
+		status.Image = containers[0].Image
+	}
+	if o.summary != nil {
+		status.Sessions, status.LSPCount, status.Refusals = o.summary.Sessions, o.summary.LSPs, o.summary.Refusals
+	}
+	for _, condition := range []metav1.Condition{
+		o.ready(*cluster.Spec.Replicas),
+		kube.Accepted(o.problems),
+		kube.Condition(v1alpha1.ConditionEtcdHealthy, o.etcd.Reason == members.Healthy, o.etcd.Reason, o.etcd.Message),
+		o.progressing(*cluster.Spec.Replicas),
+	} {
+		condition.ObservedGeneration = cluster.Generation
+		meta.SetStatusCondition(&status.Conditions, condition)
+	}
+	return status
+}
+
+func (o *observation) ready(replicas int32) metav1.Condition {
+	switch {
+	case replicas == 0:
+		return kube.Condition(v1alpha1.ConditionReady, false, "ScaledToZero", "spec.replicas is 0")
+	case !o.etcd.Quorum:
+		return kube.Condition(v1alpha1.ConditionReady, false, "EtcdUnavailable", o.etcd.Message)
+	case o.deployment.Status.AvailableReplicas == 0:
+		return kube.Condition(v1alpha1.ConditionReady, false, "NoInstanceReady", o.holdUp())
+	}
+	return kube.Condition(v1alpha1.ConditionReady, true, "Serving", "")
+}
+
+func (o *observation) progressing(replicas int32) metav1.Condition {
+	s := o.deployment.Status
+	if s.ObservedGeneration == o.deployment.Generation && s.UpdatedReplicas == replicas && s.AvailableReplicas == replicas && len(o.pods) == int(replicas) {
+		return kube.Condition(v1alpha1.ConditionProgressing, false, "Complete", "")
+	}
+	return kube.Condition(v1alpha1.ConditionProgressing, true, "Updating", o.holdUp())
+}
+
+// holdUp names the first thing that keeps the pods from being as the spec asks.
+func (o *observation) holdUp() string {
+	for _, condition := range o.deployment.Status.Conditions {
+		if condition.Type == appsv1.DeploymentReplicaFailure && condition.Status == corev1.ConditionTrue {
+			return condition.Message
+		}
+	}
+	slices.SortFunc(o.pods, func(a, b corev1.Pod) int { return cmp.Compare(a.Name, b.Name) })
+	for i := range o.pods {
+		if pod := &o.pods[i]; !kube.Ready(pod) {
+			return pod.Name + " " + kube.WhyNotReady(pod)
+		}
+	}
+	return fmt.Sprintf("%d of %d pods are up to date", o.deployment.Status.UpdatedReplicas, len(o.pods))
+}

@@ -1,0 +1,101 @@
+package members
+
+import (
+	"slices"
+
+	"go.etcd.io/etcd/api/v3/etcdserverpb"
+)
+
+type action string
+
+// The actions. Each is also the reason of its event.
+const (
+	found   action = "EtcdMemberFounded"
+	remove  action = "EtcdMemberRemoved"
+	add     action = "EtcdLearnerAdded"
+	admit   action = "EtcdLearnerAdmitted"
+	promote action = "EtcdMemberPromoted"
+	revoke  action = "EtcdTicketRevoked"
+	restart action = "EtcdPodRestarted"
+	discard action = "EtcdVolumeDiscarded"
+)
+
+type step struct {
+	action action
+	seat   seat
+}
+
+// roster is etcd's member list as a quorum gave it, or nil if none answered.
+type roster []*etcdserverpb.Member
+
+func (r roster) find(s seat) *etcdserverpb.Member {
+	for _, member := range r {
+		if slices.Contains(member.PeerURLs, s.PeerURL) {
+			return member
+		}
+	}
+	return nil
+}
+
+// plan returns the next steps towards a voting member in every seat.
+func plan(seats []seat, members roster) []step {
+	if steps := each(seats, restart, func(s seat) bool { return s.stuck }); steps != nil {
+		return steps
+	}
+	if members == nil {
+		return planWithoutQuorum(seats)
+	}
+	// A ticket goes only once the pod's status shows it past the gate, or the pod would look empty again.
+	steps := each(seats, revoke, func(s seat) bool { return s.ticketed && s.ready })
+	return append(steps, planReplacement(seats, members)...)
+}
+
+// planWithoutQuorum founds a new etcd only once the old one provably cannot return.
+func planWithoutQuorum(seats []seat) []step {
+	count := map[volume]int{}
+	for _, s := range seats {
+		count[s.volume]++
+	}
+	switch {
+	case count[empty] == len(seats):
+		return each(seats, found, func(seat) bool { return true })
+	case count[empty] > len(seats)/2:
+		// A survivor may have missed the withdrawal of a version, and would offer one that
+		// lies. The routers hold the truth, so a full sync is the safe way back.
+		return each(seats, discard, func(s seat) bool { return s.volume == inUse })
+	}
+	return nil
+}
+
+// planReplacement changes the membership by one step: remove, add as a learner, admit, promote.
+func planReplacement(seats []seat, members roster) []step {
+	// A learner's name is empty until it has run, and so until it has anything to forget.
+	fresh := func(m *etcdserverpb.Member) bool { return m != nil && m.IsLearner && m.Name == "" }
+	hasLearner := slices.ContainsFunc(members, func(m *etcdserverpb.Member) bool { return m.IsLearner })
+	for _, rule := range []struct {
+		action action
+		when   func(volume, *etcdserverpb.Member) bool
+	}{
+		{remove, func(v volume, m *etcdserverpb.Member) bool { return v == empty && m != nil && !fresh(m) }},
+		{discard, func(v volume, m *etcdserverpb.Member) bool { return v == inUse && m == nil }},
+		{admit, func(v volume, m *etcdserverpb.Member) bool { return v == empty && fresh(m) }},
+		{promote, func(v volume, m *etcdserverpb.Member) bool { return v == inUse && m.IsLearner && !fresh(m) }},
+		{add, func(v volume, m *etcdserverpb.Member) bool { return v == empty && m == nil && !hasLearner }},
+	} {
+		for _, s := range seats {
+			if rule.when(s.volume, members.find(s)) {
+				return []step{{rule.action, s}}
+			}
+		}
+	}
+	return nil
+}
+
+func each(seats []seat, a action, when func(seat) bool) (steps []step) {
+	for _, s := range seats {
+		if when(s) {
+			steps = append(steps, step{a, s})
+		}
+	}
+	return steps
+}

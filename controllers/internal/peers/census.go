@@ -1,0 +1,112 @@
+package peers
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"net/netip"
+	"slices"
+	"time"
+
+	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
+
+	"github.com/pce-operator/pce-operator/api/v1alpha1"
+	"github.com/pce-operator/pce-operator/controllers/internal/kube"
+	"github.com/pce-operator/pce-operator/controllers/internal/link"
+	"github.com/pce-operator/pce-operator/pcepd/admin"
+)
+
+const (
+	maxRefusals   = 10
+	refusalMemory = 10 * time.Minute
+)
+
+// Summary is a cluster's totals.
+type Summary struct {
+	Sessions int32
+	LSPs     int64
+	Refusals []v1alpha1.Refusal
+}
+
+// census is the state in etcd, sorted by the PCCPeer that it belongs to.
+type census struct {
+	// routers and refusals are keyed by the name of a PCCPeer, declared or discovered.
+	routers  map[string][]admin.Peer
+	refusals map[string]admin.Refusal
+	// undeclared has the names of the PCCPeers that admission Any calls for.
+	undeclared []string
+	summary    Summary
+}
+
+func takeCensus(ctx context.Context, connection *link.Link, d *declaration) (*census, error) {
+	if connection == nil {
+		return nil, errors.New("not connected to etcd")
+	}
+	routers, err := connection.Peers(ctx)
+	if err != nil {
+		return nil, err
+	}
+	instances, err := connection.Instances(ctx)
+	if err != nil {
+		return nil, err
+	}
+	return newCensus(d, routers, instances, time.Now()), nil
+}
+
+func newCensus(d *declaration, routers []admin.Peer, instances []admin.Instance, now time.Time) *census {
+	c := &census{routers: map[string][]admin.Peer{}, refusals: map[string]admin.Refusal{}}
+	connected := map[[2]string]time.Time{}
+	for _, router := range routers {
+		name, declared := d.peerOf(router.ID, router.Address)
+		if !declared && d.admission.AdmitAny {
+			c.undeclared = append(c.undeclared, name)
+		}
+		c.routers[name] = append(c.routers[name], router)
+		c.summary.LSPs += int64(router.LSPCount)
+		if router.Session == admin.Up {
+			c.summary.Sessions++
+			// A router that is refused before its Open is known only by its address.
+			for _, id := range []string{router.ID, router.Address} {
+				connected[[2]string{id, router.Address}] = router.Since
+			}
+		}
+	}
+
+	latest := map[[2]string]admin.Refusal{}
+	for _, instance := range instances {
+		for _, refusal := range instance.Refusals {
+			router := [2]string{refusal.ID, refusal.Address}
+			if refusal.Time.After(latest[router].Time) && refusal.Time.After(connected[router]) && now.Sub(refusal.Time) < refusalMemory {
+				latest[router] = refusal
+			}
+		}
+	}
+	for _, refusal := range latest {
+		if name, _ := d.peerOf(refusal.ID, refusal.Address); cmp.Or(refusal.Time.Compare(c.refusals[name].Time), cmp.Compare(refusal.Address, c.refusals[name].Address)) > 0 {
+			c.refusals[name] = refusal
+		}
+		c.summary.Refusals = append(c.summary.Refusals, v1alpha1.Refusal{
+			ID: refusal.ID, Address: refusal.Address, Reason: kube.Printable(refusal.Reason), Time: toTheMinute(refusal.Time),
+		})
+	}
+	slices.SortFunc(c.summary.Refusals, func(a, b v1alpha1.Refusal) int {
+		return cmp.Or(b.Time.Compare(a.Time.Time), cmp.Compare(a.ID, b.ID), cmp.Compare(a.Address, b.Address))
+	})
+	c.summary.Refusals = c.summary.Refusals[:min(len(c.summary.Refusals), maxRefusals)]
+	return c
+}
+
+// peerOf names the PCCPeer that tells of a router, whether or not it lets it in.
+func (d *declaration) peerOf(id, address string) (name string, declared bool) {
+	parsed, _ := netip.ParseAddr(address)
+	if peer, _ := d.admission.Match(id, parsed); peer != nil {
+		return peer.Name, true
+	}
+	if name, ok := d.byID[id]; ok { // from an address that is not its own
+		return name, true
+	}
+	return discoveredName(d.cluster.Name, id), false
+}
+
+// toTheMinute keeps a router that retries every second from causing a write every second.
+func toTheMinute(t time.Time) metav1.Time { return metav1.NewTime(t.Truncate(time.Minute)) }

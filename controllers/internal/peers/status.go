@@ -1,0 +1,110 @@
+package peers
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"time"
+
+	"k8s.io/apimachinery/pkg/api/meta"
+	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
+
+	"github.com/pce-operator/pce-operator/api/v1alpha1"
+	"github.com/pce-operator/pce-operator/controllers/internal/kube"
+	"github.com/pce-operator/pce-operator/internal/resolve"
+	"github.com/pce-operator/pce-operator/pcepd/admin"
+)
+
+// statusOf returns the status that peer should have. seen is nil while etcd is silent.
+func statusOf(peer *v1alpha1.PCCPeer, problems []resolve.Problem, seen *census) v1alpha1.PCCPeerStatus {
+	status := *peer.Status.DeepCopy()
+	ready := metav1.Condition{
+		Type: v1alpha1.ConditionReady, Status: metav1.ConditionUnknown, Reason: "EtcdUnavailable",
+		Message: "the operator cannot read etcd, so this is the last known state",
+	}
+	if seen != nil {
+		ready = describe(&status, seen.routers[peer.Name], seen.refusals[peer.Name])
+	}
+	setConditions(&status, peer.Generation, kube.Accepted(problems), ready)
+	return status
+}
+
+func setConditions(status *v1alpha1.PCCPeerStatus, generation int64, conditions ...metav1.Condition) {
+	status.ObservedGeneration = generation
+	for _, condition := range conditions {
+		condition.ObservedGeneration = generation
+		meta.SetStatusCondition(&status.Conditions, condition)
+	}
+}
+
+// describe fills in the routers' part of status, and returns the condition Ready.
+func describe(status *v1alpha1.PCCPeerStatus, routers []admin.Peer, refusal admin.Refusal) metav1.Condition {
+	*status = v1alpha1.PCCPeerStatus{
+		Conditions: status.Conditions, ResyncRequest: status.ResyncRequest, LastError: status.LastError,
+		Routers: count(len(routers)), Session: string(admin.Down),
+	}
+	var router admin.Peer
+	if len(routers) > 0 {
+		router = slices.MinFunc(routers, func(a, b admin.Peer) int { return cmp.Compare(progress(a), progress(b)) })
+		describeRouter(status, router)
+	}
+	refused := refusal.Reason != ""
+	if refused && (router.LastError == nil || refusal.Time.After(router.LastError.Time)) {
+		status.LastError = &v1alpha1.PeerError{Message: kube.Printable("refused " + refusal.Address + ": " + refusal.Reason), Time: toTheMinute(refusal.Time)}
+	}
+
+	notReady := func(reason, message string) metav1.Condition {
+		if len(routers) > 1 {
+			message = fmt.Sprintf("router %s: %s", router.ID, message)
+		}
+		return kube.Condition(v1alpha1.ConditionReady, false, reason, message)
+	}
+	switch {
+	case router.Session != admin.Up && refused && refusal.Time.After(router.Since):
+		return notReady("Refused", refusal.Reason)
+	case len(routers) == 0:
+		return notReady("NotConnected", "no router that matches has connected within the state timeout")
+	case router.Session != admin.Up:
+		return notReady("SessionDown", "the session is down")
+	case router.Sync != admin.Synced:
+		return notReady("Synchronizing", "its LSPs are not synchronized yet")
+	}
+	return kube.Condition(v1alpha1.ConditionReady, true, "Synced", "")
+}
+
+// progress orders routers from the worst state to the best.
+func progress(router admin.Peer) int {
+	if router.Session != admin.Up {
+		return -1
+	}
+	return slices.Index([]admin.SyncState{admin.Waiting, admin.Syncing, admin.Synced}, router.Sync)
+}
+
+func describeRouter(status *v1alpha1.PCCPeerStatus, router admin.Peer) {
+	status.ID, status.Address, status.Instance, status.TLS = router.ID, router.Address, router.Instance, router.TLS
+	status.Session, status.Sync = string(router.Session), string(router.Sync)
+	status.LSPCount, status.DBVersion = count(router.LSPCount), router.DBVersion
+	status.Capabilities = &v1alpha1.Capabilities{PCC: router.Capabilities.PCC, PCE: router.Capabilities.PCE}
+	if !router.Since.IsZero() {
+		status.Since = new(toTheSecond(router.Since))
+	}
+	if s := router.LastSync; s != nil {
+		status.LastSync = &v1alpha1.Sync{Mode: string(s.Mode), Reports: count(s.Reports), Bytes: int64(s.Bytes), Drift: driftOf(s.Drift), Time: toTheSecond(s.Time)}
+	}
+	if r := router.LastResync; r != nil {
+		status.LastResync = &v1alpha1.Resync{PLSPID: count(int(r.PLSPID)), Drift: driftOf(r.Drift), Time: toTheSecond(r.Time)}
+	}
+	if e := router.LastError; e != nil && (status.LastError == nil || !toTheSecond(e.Time).Time.Before(status.LastError.Time.Time)) {
+		status.LastError = &v1alpha1.PeerError{Message: kube.Printable(e.Message), Time: toTheSecond(e.Time)}
+	}
+}
+
+func driftOf(d admin.Drift) v1alpha1.Drift {
+	return v1alpha1.Drift{Added: count(d.Added), Changed: count(d.Changed), Purged: count(d.Purged)}
+}
+
+func count(n int) int32 { return int32(max(0, min(n, math.MaxInt32))) }
+
+// toTheSecond is what the API server keeps. Anything finer would always look like a change.
+func toTheSecond(t time.Time) metav1.Time { return metav1.NewTime(t.Truncate(time.Second)) }
