@@ -8,8 +8,6 @@ import (
 	corev1 "k8s.io/api/core/v1"
 	policyv1 "k8s.io/api/policy/v1"
 	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
-
-	"github.com/pce-operator/pce-operator/internal/pki"
 )
 
 // The annotations of an etcd pod. The first three become etcd's flags when its
@@ -35,9 +33,15 @@ const (
 	dataDir    = dataMount + "/data"
 )
 
+// Trust is the CA of a managed etcd, which members read only at start.
+type Trust struct {
+	KeyID string
+	Cert  []byte
+}
+
 // StatefulSet runs managed etcd. It keeps what cannot or should not change in
 // live, which is nil at first.
-func (c Cluster) StatefulSet(authority *pki.Authority, live *appsv1.StatefulSet) *appsv1.StatefulSet {
+func (c Cluster) StatefulSet(trust Trust, live *appsv1.StatefulSet) *appsv1.StatefulSet {
 	managed := c.ManagedEtcd()
 	image := c.Defaults.EtcdImage
 	claims := []corev1.PersistentVolumeClaim{{
@@ -54,8 +58,8 @@ func (c Cluster) StatefulSet(authority *pki.Authority, live *appsv1.StatefulSet)
 	}
 	annotations := map[string]string{
 		InitialStateAnnotation: "existing",
-		AuthorityAnnotation:    authority.KeyID(),
-		credentialsAnnotation:  Digest(authority.Cert),
+		AuthorityAnnotation:    trust.KeyID,
+		credentialsAnnotation:  Digest(trust.Cert),
 	}
 	set := &appsv1.StatefulSet{
 		ObjectMeta: c.Meta(c.EtcdName(), c.EtcdSelector()),
@@ -73,7 +77,7 @@ func (c Cluster) StatefulSet(authority *pki.Authority, live *appsv1.StatefulSet)
 			},
 		},
 	}
-	set.Annotations = map[string]string{RevisionAnnotation: Digest(managed, authority.Cert)}
+	set.Annotations = map[string]string{RevisionAnnotation: Digest(managed, trust.Cert)}
 	return set
 }
 

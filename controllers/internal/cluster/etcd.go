@@ -95,7 +95,7 @@ func (p *pass) keepStatefulSet(ctx context.Context, authority *pki.Authority) (*
 	if err != nil {
 		return nil, err
 	}
-	desired := p.cluster.StatefulSet(authority, live)
+	desired := p.cluster.StatefulSet(build.Trust{KeyID: authority.KeyID(), Cert: authority.Cert}, live)
 	if live == nil {
 		err = p.API.Ensure(ctx, desired)
 		if err != nil {
