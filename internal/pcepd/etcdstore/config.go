@@ -3,6 +3,7 @@ package etcdstore
 import (
 	"bytes"
 	"context"
+	"errors"
 	"fmt"
 
 	clientv3 "go.etcd.io/etcd/client/v3"
@@ -11,11 +12,14 @@ import (
 	"github.com/pce-operator/pce-operator/internal/pcepd/store"
 )
 
+// ErrConfigTooLarge is a configuration that does not fit in one value.
+var ErrConfigTooLarge = errors.New("the configuration is too large")
+
 // PutConfig replaces the stored configuration, if it differs.
 func (s *Store) PutConfig(ctx context.Context, cfg *config.Config) error {
 	value := store.Encode(cfg)
 	if len(value) > store.MaxValue {
-		return fmt.Errorf("the configuration takes %d bytes compressed, more than %d", len(value), store.MaxValue)
+		return fmt.Errorf("%w: it takes %d bytes compressed, more than %d", ErrConfigTooLarge, len(value), store.MaxValue)
 	}
 	stored, err := s.read(ctx, clientv3.OpGet(s.Keys.Config()))
 	if err != nil || bytes.Equal(valueOf(stored, 0), value) {
