@@ -5,19 +5,15 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"os"
 	"regexp"
 	"strings"
-	"unicode/utf8"
 
-	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/transform"
 	"k8s.io/apimachinery/pkg/apis/meta/v1/unstructured"
 	"k8s.io/apimachinery/pkg/util/json"
 	"sigs.k8s.io/yaml"
-)
 
-const maxFileSize = 64 << 20
+	"github.com/pce-operator/pce-operator/internal/textfile"
+)
 
 // document is one resource, and where it was read.
 type document struct {
@@ -33,7 +29,7 @@ func (d *document) String() string {
 var separator = regexp.MustCompile(`^(---|\.\.\.)\s*(\s#.*)?$`)
 
 func readDocuments(path string) ([]*document, error) {
-	text, err := readText(path)
+	text, err := textfile.Read(path)
 	if err != nil {
 		return nil, err
 	}
@@ -114,35 +110,6 @@ func flatten(value any, file string, line int) ([]*document, error) {
 	}
 	return documents, nil
 }
-
-// readText returns a file as UTF-8 with Unix line ends.
-func readText(path string) (string, error) {
-	file, err := os.Open(path)
-	if err != nil {
-		return "", err
-	}
-	defer file.Close()
-	data, err := io.ReadAll(io.LimitReader(file, maxFileSize+1))
-	if err != nil {
-		return "", err
-	}
-	if len(data) > maxFileSize {
-		return "", fmt.Errorf("%s: larger than %d MiB", path, maxFileSize>>20)
-	}
-	if data, _, err = transform.Bytes(unicode.BOMOverride(transform.Nop), data); err != nil {
-		return "", fmt.Errorf("%s: %w", path, err)
-	}
-	// A file made by joining others has their byte-order marks at the starts of lines.
-	text := strings.NewReplacer("\r\n\ufeff", "\n", "\n\ufeff", "\n", "\r\n", "\n", "\r", "\n").Replace(string(data))
-	for i, line := range strings.Split(text, "\n") {
-		if !utf8.ValidString(line) || strings.ContainsRune(line, 0) {
-			return "", fmt.Errorf("%s:%d: %w", path, i+1, errEncoding)
-		}
-	}
-	return text, nil
-}
-
-var errEncoding = errors.New("unknown text encoding: save the file as UTF-8, or as UTF-16 with a byte-order mark")
 
 // splitJSON returns the values of a JSON stream, or nil if body is not one.
 func splitJSON(body string) (parts [][]byte) {

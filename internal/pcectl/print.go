@@ -1,0 +1,84 @@
+package pcectl
+
+import (
+	"encoding/json"
+	"fmt"
+	"io"
+	"strings"
+	"text/tabwriter"
+	"time"
+	"unicode"
+
+	"k8s.io/apimachinery/pkg/api/resource"
+	"k8s.io/apimachinery/pkg/util/duration"
+	"sigs.k8s.io/yaml"
+)
+
+var formats = []string{"table", "json", "yaml"}
+
+type printer struct {
+	out    io.Writer
+	format string
+}
+
+// row writes one line of a table. With no cells it begins a new table.
+type row func(cells ...any)
+
+// print writes value as data, or else has table write its rows.
+func (p printer) print(value any, table func(row)) error {
+	switch p.format {
+	case "json":
+		encoder := json.NewEncoder(p.out)
+		encoder.SetIndent("", "  ")
+		return encoder.Encode(value)
+	case "yaml":
+		text, err := yaml.Marshal(value)
+		if err == nil {
+			_, err = p.out.Write(text)
+		}
+		return err
+	}
+	w := tabwriter.NewWriter(p.out, 0, 0, 2, ' ', 0)
+	table(func(cells ...any) {
+		texts := make([]string, len(cells))
+		for i, c := range cells {
+			texts[i] = cell(c)
+		}
+		_, _ = fmt.Fprintln(w, strings.Join(texts, "\t"))
+	})
+	return w.Flush()
+}
+
+// cell keeps whatever a router or a server sent from steering the terminal.
+func cell(value any) string {
+	if list, ok := value.([]string); ok {
+		value = strings.Join(list, ",")
+	}
+	text := strings.Map(func(r rune) rune {
+		if unicode.IsPrint(r) {
+			return r
+		}
+		return unicode.ReplacementChar
+	}, fmt.Sprint(value))
+	if text == "" {
+		return "-"
+	}
+	return text
+}
+
+// blank hides a zero.
+func blank[T comparable](value T) any {
+	if value == *new(T) {
+		return ""
+	}
+	return value
+}
+
+func age(t time.Time) string {
+	if t.IsZero() {
+		return ""
+	}
+	return duration.HumanDuration(max(0, time.Since(t)))
+}
+
+func bits(n uint64) string { return resource.NewQuantity(int64(n), resource.DecimalSI).String() }
