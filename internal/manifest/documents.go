@@ -47,6 +47,11 @@ func readDocuments(path string) ([]*document, error) {
 		body := strings.Join(lines[start:end], "\n") + "\n"
 		values, err := parse(body)
 		if err != nil {
+			for i := start; i < end; i++ {
+				if cause := pasteDamage(lines[i]); cause != "" {
+					return nil, fmt.Errorf("%s:%d: %s", path, i+1, cause)
+				}
+			}
 			// Parse again behind blank lines, so that the error has the file's line number.
 			_, err = parse(strings.Repeat("\n", start) + body)
 			return nil, fmt.Errorf("%s: %w", path, err)
@@ -61,6 +66,19 @@ func readDocuments(path string) ([]*document, error) {
 		start = end + 1
 	}
 	return documents, nil
+}
+
+// pasteDamage names what a web page or an editor leaves in a line, which the parser's message would not.
+func pasteDamage(line string) string {
+	switch {
+	case strings.HasPrefix(line, "```"):
+		return "a Markdown fence is not YAML"
+	case strings.HasPrefix(strings.TrimLeft(line, " "), "\t"):
+		return "YAML is indented with spaces, not tabs"
+	case strings.Contains(line, ":\u00a0"), strings.HasPrefix(line, "\u00a0"):
+		return "a no-break space stands where YAML needs a plain one"
+	}
+	return ""
 }
 
 // parse reads a YAML document, or a run of JSON objects such as jq prints.

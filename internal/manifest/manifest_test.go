@@ -88,7 +88,10 @@ func TestUnreadableFiles(t *testing.T) {
 	for text, want := range map[string]string{
 		"":                             "no PCECluster, SyncPolicy, PCCPeer",
 		cluster + "# z\xfcrich\n":      "pce.yaml:6: unknown text encoding",
-		cluster + "---\na: 1\n\tb: 2":  "line 8",
+		cluster + "---\na: 1\n b: 2":   "line 8",
+		cluster + "---\na:\n\tb: 2":    "pce.yaml:8: YAML is indented with spaces",
+		"a:\u00a01\nb: 2":              "pce.yaml:1: a no-break space",
+		"```yaml\n" + cluster:          "pce.yaml:1: a Markdown fence",
 		cluster + "spec: {}\n":         `key "spec" already set`,
 		cluster + "--- {kind: X}\n":    "pce.yaml:6: only a comment",
 		cluster + "---\n- a\n":         "pce.yaml:7: not a resource",
@@ -127,14 +130,12 @@ func TestOnlyTheChosenClusterCounts(t *testing.T) {
 	}
 }
 
-func TestSamplesLoad(t *testing.T) {
-	samples, _ := filepath.Glob("../../config/samples/*.yaml")
-	if len(samples) == 0 {
-		t.Fatal("no samples")
+func TestSamplesLoadFromTheirFolder(t *testing.T) {
+	got, warnings, err := Load([]string{"../../config/samples"}, "default")
+	if err != nil || len(warnings) != 1 || !strings.Contains(warnings[0], `Deployment "pccsim"`) {
+		t.Fatalf("error %v, warnings %q", err, warnings)
 	}
-	for _, sample := range samples {
-		if _, warnings, err := Load([]string{sample}, "default"); err != nil || warnings != nil {
-			t.Errorf("%s: error %v, warnings %q", sample, err, warnings)
-		}
+	if len(got.Peers) != 6 || len(got.Topology.Links) != 3 || len(got.Intents) != 1 {
+		t.Errorf("got %+v", got)
 	}
 }

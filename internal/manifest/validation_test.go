@@ -6,7 +6,11 @@ import (
 )
 
 func TestValidation(t *testing.T) {
-	const accepted = ""
+	const (
+		accepted = ""
+		nodes    = "cluster: c, nodes: [{name: a, routerID: 192.0.2.1}, {name: b, routerID: 192.0.2.2}], "
+		ends     = "cluster: c, from: a, to: b, "
+	)
 	long := strings.Repeat("ü", 128)
 	for kind, cases := range map[string]map[string]string{
 		"PCECluster": {
@@ -54,7 +58,34 @@ func TestValidation(t *testing.T) {
 			"maxLSPs: 0":                                 "spec.maxLSPs",
 			"maxLSPs: 4294967297":                        "spec.maxLSPs",
 			"maxConcurrentSyncs: 0":                      "spec.maxConcurrentSyncs",
+			"labelCodePoints: {fecClass: 248}":           "must differ",
 			"labelSync: Off":                             "spec.labelSync",
+		},
+		"Topology": {
+			nodes + "links: [{a: a, b: b, bandwidth: 100G, delay: 1500us}]": accepted,
+			nodes + "links: [{a: a, b: b, igpMetric: 0}]":                   "spec.links[0].igpMetric",
+			nodes + "links: [{a: a, b: b, metric: 1}]":                      `unknown field "spec.links[0].metric"`,
+			nodes + "links: [{a: a, b: b, bandwidth: 100Gbps}]":             "spec.links[0].bandwidth",
+			nodes + "links: [{a: a, b: b, bandwidth: -1G}]":                 "negative",
+			nodes + "links: [{a: a, b: b, delay: 5}]":                       "spec.links[0].delay",
+			nodes + "links: [{a: a, b: b, affinities: [32]}]":               "spec.links[0].affinities[0]",
+			nodes + "links: [{a: a, b: nowhere}]":                           "nowhere",
+
+			"cluster: c, nodes: [{name: a, routerID: 192.0.2.300}]":                                                       "192.0.2.300",
+			"cluster: c, nodes: [{name: a, routerID: 192.0.2.1, nodeSID: 3}]":                                             "spec.nodes[0].nodeSID",
+			"cluster: c, nodes: [{name: a, routerID: '::1'}, {name: a, routerID: '::2'}]":                                 "Duplicate",
+			"cluster: c, nodes: [{name: a, routerID: 192.0.2.1}, {name: b, routerID: 192.0.2.1}]":                         "192.0.2.1",
+			"cluster: c, nodes: [{name: a, routerID: '::1', nodeSID: 16001}, {name: b, routerID: '::2', nodeSID: 16001}]": "16001",
+		},
+		"LSPIntent": {
+			ends + "color: 4294967295, constraints: {bandwidth: 1G, maxDelay: 20ms}": accepted,
+			ends + "explicit: {labels: [16002]}":                                     accepted,
+			ends + "setupType: RSVP, color: 1":                                       "color needs setupType SR",
+			ends + "explicit: {}":                                                    "either nodes or labels",
+			ends + "explicit: {labels: [16002]}, constraints: {}":                    "take no constraints",
+			ends + "constraints: {bandwidth: -1G}":                                   "must not be negative",
+			ends + "constraints: {metric: igp}":                                      "spec.constraints.metric",
+			"cluster: c, from: a, to: a":                                             "must differ",
 		},
 		"PCCPeer": {
 			"cluster: c":         "speakerEntityID, addresses, or both",
