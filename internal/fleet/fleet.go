@@ -26,7 +26,10 @@ type Options struct {
 }
 
 // Fleet is a set of routers.
-type Fleet struct{ Routers []*Router }
+type Fleet struct {
+	Routers []*Router
+	labels  bool
+}
 
 // Router is a router that makes up its own LSPs.
 type Router struct {
@@ -44,7 +47,7 @@ type Router struct {
 
 // New returns routers that have their LSPs, and are not connected.
 func New(o Options) *Fleet {
-	f := &Fleet{}
+	f := &Fleet{labels: o.Router.Labels}
 	for i := 1; i <= o.PCCs; i++ {
 		config := o.Router
 		config.SpeakerEntityID = fmt.Sprintf("%s%d", cmp.Or(o.Prefix, "pcc"), i)
@@ -85,7 +88,7 @@ func (f *Fleet) Start(ctx context.Context, dial pcc.Dialer) (stop func()) {
 
 // Totals is the sum of the routers' statuses.
 type Totals struct {
-	Synced, Sessions, Refusals, FullSyncs, DeltaSyncs, Skips, Resyncs, Updates, Initiations int
+	Synced, Sessions, Refusals, FullSyncs, DeltaSyncs, Skips, Resyncs, Updates, Initiations, LabelUpdates int
 	// LastError is that of some router that is not in sync.
 	LastError error
 }
@@ -108,6 +111,7 @@ func (f *Fleet) Totals() Totals {
 		t.Resyncs += s.Resyncs
 		t.Updates += s.Updates
 		t.Initiations += s.Initiations
+		t.LabelUpdates += s.LabelUpdates
 	}
 	return t
 }

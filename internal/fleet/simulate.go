@@ -88,6 +88,9 @@ func (f *Fleet) summary() string {
 	t := f.Totals()
 	summary := fmt.Sprintf("synced=%d/%d full=%d delta=%d skipped=%d resyncs=%d refused=%d updates=%d initiations=%d",
 		t.Synced, len(f.Routers), t.FullSyncs, t.DeltaSyncs, t.Skips, t.Resyncs, t.Refusals, t.Updates, t.Initiations)
+	if f.labels {
+		summary += fmt.Sprintf(" labels=%d", t.LabelUpdates)
+	}
 	if t.LastError != nil {
 		summary += fmt.Sprintf(" error=%q", t.LastError)
 	}

@@ -47,6 +47,11 @@ func (f *Fleet) Verify(ctx context.Context, api *admin.Client) error {
 		if err := Compare(r.LSPs(), stored); err != nil {
 			return fmt.Errorf("%s: %w", r.ID, err)
 		}
+		if f.labels {
+			if err := r.verifyLabels(ctx, api, peers[r.ID]); err != nil {
+				return fmt.Errorf("%s: %w", r.ID, err)
+			}
+		}
 	}
 	return nil
 }

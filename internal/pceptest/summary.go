@@ -1,10 +1,12 @@
 package pceptest
 
 import (
+	"bytes"
 	"fmt"
 	"strings"
 
 	"github.com/pce-operator/pce-operator/internal/pcepd/describe"
+	"github.com/pce-operator/pce-operator/internal/pcepd/labelsync"
 	"github.com/pce-operator/pce-operator/pcepd/pcep"
 )
 
@@ -33,6 +35,9 @@ func Summaries(stream []byte) []string {
 
 // Summary is a message in the notation of the RFCs' figures.
 func Summary(m pcep.Message) string {
+	if m.Type == labelWire.Message {
+		return summarizeLabels(m)
+	}
 	words := []string{m.Type.String()}
 	for _, o := range m.Objects {
 		words = append(words, summarize(o.Body)...)
@@ -57,6 +62,9 @@ func summarize(body pcep.Body) (words []string) {
 		}, statefulLetters))
 		version, ok := b.DBVersion()
 		say(ok, "DBv=%d", version)
+		labels, _ := labelWire.Read(b)
+		say(labels.Capable, "labels I=%d D=%d", labels.Flags>>1&1, labels.Flags>>2&1)
+		say(labels.HasVersion, "LDBv=%d", labels.Version)
 	case *pcep.SRP:
 		say(b.ID != 0, "SRP=%d", b.ID)
 		say(b.Flags&pcep.SRPRemove != 0, "SRP-R")
@@ -72,7 +80,13 @@ func summarize(body pcep.Body) (words []string) {
 	case *pcep.RP:
 		say(true, "RP=%d", b.RequestID)
 	case *pcep.NoPath:
+		vector, _ := b.TLVs.Get(pcep.TLVNoPathVector)
 		say(true, "NO-PATH")
+		say(vector != nil, "vector=%x", bytes.TrimLeft(vector, "\x00"))
+	case *pcep.Bandwidth:
+		say(true, "BW=%g", 8*b.BytesPerSecond)
+	case *pcep.Metric:
+		say(true, "METRIC%d=%g", b.Type, b.Value)
 	case *pcep.ErrorObject:
 		say(true, "%v", b.Code)
 	case *pcep.Notification:
@@ -81,4 +95,27 @@ func summarize(body pcep.Body) (words []string) {
 		say(true, "%d", b.Reason)
 	}
 	return words
+}
+
+var labelWire = labelsync.WireOf(pcep.LabelCodePoints{})
+
+func summarizeLabels(m pcep.Message) string {
+	updates, err := labelWire.Decode(m)
+	if err != nil {
+		return "PCLabelUpd " + err.Error()
+	}
+	u, label := updates[0], describe.Label(updates[0].Entry)
+	text := "PCLabelUpd"
+	for _, part := range []struct {
+		when bool
+		text string
+	}{
+		{u.Sync, "SYNC"}, {u.Removed, "R"}, {u.HasVersion, fmt.Sprintf("LDBv=%d", u.Version)}, {label.In != 0 || label.Out == 0, fmt.Sprintf("in=%d", label.In)},
+		{label.Out != 0, fmt.Sprintf("out=%d via %s", label.Out, label.NextHop)}, {true, "(" + label.FEC + ")"},
+	} {
+		if part.when {
+			text += " " + part.text
+		}
+	}
+	return text
 }

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/pce-operator/pce-operator/internal/pcepd/emulator"
+	"github.com/pce-operator/pce-operator/internal/pcepd/labelsync"
 	"github.com/pce-operator/pce-operator/pcepd/pcep"
 )
 
@@ -39,6 +40,9 @@ type Config struct {
 	RedelegationTimeout, StateTimeout time.Duration
 	// The wait before a reconnect doubles from MinBackoff to MaxBackoff, 1 s and 30 s by default.
 	MinBackoff, MaxBackoff time.Duration
+	// Labels makes the router take labels from a central controller, with avoidance and delta.
+	Labels          bool
+	LabelCodePoints pcep.LabelCodePoints
 	// TLS, if set, requires PCEPS (RFC 8253). It needs a ServerName.
 	TLS *tls.Config
 }
@@ -50,6 +54,7 @@ func (c *Config) emulator() emulator.Config {
 		Keepalive: keepalive, DeadTimer: uint8(min(4*int(keepalive), 255)), MSD: cmp.Or(c.MSD, 10),
 		StartVersion: c.StartVersion, History: cmp.Or(c.History, 10_000), TriggersPerMinute: cmp.Or(c.TriggersPerMinute, 60),
 		RedelegationTimeout: cmp.Or(c.RedelegationTimeout, 30*time.Second), StateTimeout: cmp.Or(c.StateTimeout, time.Minute),
+		Labels: c.Labels, LabelFlags: labelsync.SegmentRouting | labelsync.IncludeVersion | labelsync.DeltaSync, LabelCodePoints: c.LabelCodePoints,
 	}
 }
 

@@ -4,6 +4,7 @@ package pcc
 
 import (
 	"errors"
+	"net/netip"
 	"sync"
 	"time"
 
@@ -36,6 +37,11 @@ type Status struct {
 	LastSyncReports int
 	// Updates and Initiations count the PCE's requests, sync triggers aside.
 	Updates, Initiations int
+	// LabelsSynced means that this session's label sync is over. LastLabelSync
+	// is Full, Delta or Skipped, and LabelUpdates counts all updates but end markers.
+	LabelsSynced  bool
+	LastLabelSync string
+	LabelUpdates  int
 	// LastError is why the last connection failed or ended.
 	LastError error
 }
@@ -109,5 +115,29 @@ func (r *Router) Status() Status {
 	defer r.mu.Unlock()
 	status := r.status
 	status.Synced, status.Version = r.core.Sync.Synced(), r.core.Sync.Told
+	status.LabelsSynced = r.core.Labels.Synced()
 	return status
+}
+
+// Label is an entry of the table that a central controller has sent.
+type Label struct {
+	// From is a node, an adjacency's local end or an LSP's head end. To is the other end, if there is one.
+	From, To netip.Addr
+	// PLSPID and LSPID are 0 unless the entry is for an LSP.
+	PLSPID uint32
+	LSPID  uint16
+	// In is 0 at an LSP's head end. Out is 0, with no NextHop, where no label is pushed.
+	In, Out uint32
+	NextHop netip.Addr
+}
+
+// Labels returns the label table: nodes, adjacencies and then LSPs.
+func (r *Router) Labels() []Label {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	var labels []Label
+	for _, e := range r.core.Labels.Entries() {
+		labels = append(labels, Label{e.From, e.To, e.PLSPID, e.LSPID, e.In, e.Out, e.NextHop})
+	}
+	return labels
 }

@@ -125,6 +125,10 @@ func (c *conversation) step(input func(now time.Time)) {
 	c.status.Sessions += counts.Sessions
 	c.status.Updates += counts.Updates
 	c.status.Initiations += counts.Initiations
+	c.status.LabelUpdates += counts.LabelUpdates
+	for _, outcome := range core.Labels.TakeOutcomes() {
+		c.status.LastLabelSync = outcome.Mode.String()
+	}
 	for _, outcome := range core.Sync.TakeOutcomes() {
 		c.synced, c.status.LastSyncReports = true, outcome.Reports
 		switch {

@@ -134,7 +134,7 @@ func (v *Vendor) Color() (uint32, bool) {
 	if v.Enterprise != cisco {
 		return 0, false
 	}
-	tlvs, _ := parseTLVs(v.Data)
+	tlvs, _ := ParseTLVs(v.Data)
 	return tlvs.uint32(colorTLV)
 }
 

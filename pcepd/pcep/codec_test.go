@@ -48,6 +48,8 @@ var samples = []pcep.Message{
 		{Body: &pcep.Bandwidth{BytesPerSecond: 125000}},
 		{Ignored: true, Body: &pcep.Metric{Type: pcep.MetricTE, Bound: true, Value: 50}},
 		{Body: &pcep.IRO{Hops: []pcep.Hop{{Subobject: pcep.ASHop(64500)}}}},
+		{Body: &pcep.ObjectiveFunction{Code: pcep.MinimumCostPath}},
+		{Body: &pcep.XRO{Hops: hops(pcep.SRLGHop(7), pcep.PrefixHop{Prefix: netip.PrefixFrom(v4b, 32), Flags: 1})}},
 		{Body: &pcep.LoadBalancing{MaxLSPs: 4, MinBandwidth: 1000}},
 	}},
 	pcep.NewMessage(pcep.MsgPCRep, &pcep.RP{RequestID: 7}, &pcep.NoPath{Unsatisfied: true, TLVs: pcep.TLVs{pcep.Uint32TLV(pcep.TLVNoPathVector, 2)}}),

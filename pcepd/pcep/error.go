@@ -16,6 +16,8 @@ const (
 	ErrCapability           ErrorCode = 2 << 8
 	ErrUnknownClass         ErrorCode = 3<<8 | 1
 	ErrUnknownType          ErrorCode = 3<<8 | 2
+	ErrUnsupportedClass     ErrorCode = 4<<8 | 1
+	ErrUnsupportedParameter ErrorCode = 4<<8 | 4
 	ErrRPMissing            ErrorCode = 6<<8 | 1
 	ErrEndPointsMissing     ErrorCode = 6<<8 | 3
 	ErrLSPMissing           ErrorCode = 6<<8 | 8
@@ -27,6 +29,7 @@ const (
 	ErrPFlagClear           ErrorCode = 10<<8 | 1
 	ErrTooManySegments      ErrorCode = 10<<8 | 3
 	ErrNameMissing          ErrorCode = 10<<8 | 8
+	ErrMSDExceeded          ErrorCode = 10<<8 | 9
 	ErrMalformedObject      ErrorCode = 10<<8 | 11
 	ErrSRCapabilityMissing  ErrorCode = 10<<8 | 12
 	ErrZeroMSD              ErrorCode = 10<<8 | 21

@@ -7,25 +7,27 @@ type Class uint8
 
 // The object classes that this package decodes.
 const (
-	ClassOpen          Class = 1
-	ClassRP            Class = 2
-	ClassNoPath        Class = 3
-	ClassEndPoints     Class = 4
-	ClassBandwidth     Class = 5
-	ClassMetric        Class = 6
-	ClassERO           Class = 7
-	ClassRRO           Class = 8
-	ClassLSPA          Class = 9
-	ClassIRO           Class = 10
-	ClassSVEC          Class = 11
-	ClassNotification  Class = 12
-	ClassError         Class = 13
-	ClassLoadBalancing Class = 14
-	ClassClose         Class = 15
-	ClassLSP           Class = 32
-	ClassSRP           Class = 33
-	ClassVendor        Class = 34
-	ClassAssociation   Class = 40
+	ClassOpen              Class = 1
+	ClassRP                Class = 2
+	ClassNoPath            Class = 3
+	ClassEndPoints         Class = 4
+	ClassBandwidth         Class = 5
+	ClassMetric            Class = 6
+	ClassERO               Class = 7
+	ClassRRO               Class = 8
+	ClassLSPA              Class = 9
+	ClassIRO               Class = 10
+	ClassSVEC              Class = 11
+	ClassNotification      Class = 12
+	ClassError             Class = 13
+	ClassLoadBalancing     Class = 14
+	ClassClose             Class = 15
+	ClassXRO               Class = 17
+	ClassObjectiveFunction Class = 21
+	ClassLSP               Class = 32
+	ClassSRP               Class = 33
+	ClassVendor            Class = 34
+	ClassAssociation       Class = 40
 )
 
 // Kind identifies the format of an object's body.

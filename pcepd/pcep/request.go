@@ -2,9 +2,16 @@ package pcep
 
 import "net/netip"
 
+// The flags of the RP object, above the priority in the low three bits.
+const (
+	RPReoptimization  uint32 = 0x08 // R
+	RPBidirectional   uint32 = 0x10 // B
+	RPLoose           uint32 = 0x20 // O
+	RPSupplyObjective uint32 = 0x80 // S, of RFC 5541
+)
+
 // RP is the request parameters object (RFC 5440 section 7.4).
 type RP struct {
-	// Flags has the priority in its low three bits, then R, B and O.
 	Flags     uint32
 	RequestID uint32
 	TLVs      TLVs
@@ -103,4 +110,25 @@ func (l *LoadBalancing) encode(e *encoder) {
 
 func decodeLoadBalancing(_ uint8, b []byte) Body {
 	return &LoadBalancing{MaxLSPs: b[3], MinBandwidth: floatOf(b[4:])}
+}
+
+// MinimumCostPath is the objective function of a plain shortest path.
+const MinimumCostPath uint16 = 1
+
+// ObjectiveFunction is the OF object (RFC 5541).
+type ObjectiveFunction struct {
+	Code uint16
+	TLVs TLVs
+}
+
+// Kind implements Body.
+func (*ObjectiveFunction) Kind() Kind { return Kind{ClassObjectiveFunction, 1} }
+
+func (f *ObjectiveFunction) encode(e *encoder) {
+	e.u32(uint32(f.Code) << 16)
+	e.tlvs(f.TLVs)
+}
+
+func decodeObjectiveFunction(_ uint8, b []byte) Body {
+	return &ObjectiveFunction{Code: be.Uint16(b), TLVs: decodeTLVs(b[4:])}
 }

@@ -38,7 +38,7 @@ type Hop struct {
 	Subobject Subobject
 }
 
-// Subobject is a PrefixHop, LabelHop, UnnumberedHop, ASHop, SRHop, SRv6Hop or UnknownHop.
+// Subobject is a PrefixHop, LabelHop, UnnumberedHop, ASHop, SRLGHop, SRHop, SRv6Hop or UnknownHop.
 type Subobject interface {
 	// encode appends what follows the subobject's header, and returns its type.
 	encode(*encoder) uint8
@@ -52,6 +52,7 @@ const (
 	hopDraftSR    = 5 // SR-ERO before RFC 8664
 	hopDraftSRRRO = 6 // SR-RRO before RFC 8664
 	hopAS         = 32
+	hopSRLG       = 34
 	hopSR         = 36
 	hopSRv6       = 40
 )
@@ -149,6 +150,8 @@ func decodeSubobject(hopType uint8, b []byte) Subobject {
 		return UnnumberedHop{Flags: b[0], RouterID: addressOf(b[2:6]), InterfaceID: be.Uint32(b[6:])}
 	case hopType == hopAS && n == 2:
 		return ASHop(be.Uint16(b))
+	case hopType == hopSRLG && n == 6:
+		return SRLGHop(be.Uint32(b))
 	case hopType == hopSR, hopType == hopDraftSR, hopType == hopDraftSRRRO:
 		if hop, ok := decodeSRHop(b); ok {
 			return hop

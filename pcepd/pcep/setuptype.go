@@ -67,7 +67,7 @@ func (o *Open) SetupCapability() (*SetupCapability, error) {
 	for _, t := range v[4:end] {
 		c.Types = append(c.Types, SetupType(t))
 	}
-	if c.SubTLVs, ok = parseTLVs(v[min(padded(end), len(v)):]); !ok {
+	if c.SubTLVs, ok = ParseTLVs(v[min(padded(end), len(v)):]); !ok {
 		return nil, Errorf(ErrMalformedObject, "a sub-TLV overruns PATH-SETUP-TYPE-CAPABILITY")
 	}
 	return c, nil

@@ -66,7 +66,9 @@ func cutTLV(b []byte) (tlv TLV, rest []byte, ok bool) {
 	return TLV{TLVType(be.Uint16(b)), b[headerLen:end:end]}, b[min(padded(end), len(b)):], true
 }
 
-func parseTLVs(b []byte) (tlvs TLVs, ok bool) {
+// ParseTLVs reads the TLVs in the body of an Unknown or Vendor object. If one
+// overruns b, it returns those before it and false.
+func ParseTLVs(b []byte) (tlvs TLVs, ok bool) {
 	for len(b) > 0 {
 		var tlv TLV
 		if tlv, b, ok = cutTLV(b); !ok {
@@ -79,7 +81,7 @@ func parseTLVs(b []byte) (tlvs TLVs, ok bool) {
 
 // decodeTLVs is for bytes that checkTLVs has passed.
 func decodeTLVs(b []byte) TLVs {
-	tlvs, _ := parseTLVs(b)
+	tlvs, _ := ParseTLVs(b)
 	return tlvs
 }
 

@@ -43,6 +43,10 @@ func New(s *etcdstore.Store, token string) http.Handler {
 		"/v1/peers":     {http.MethodGet, h.peers},
 		"/v1/instances": {http.MethodGet, h.instances},
 		"/v1/lsps":      {http.MethodGet, h.lsps},
+		"/v1/intents":   {http.MethodGet, h.intents},
+		"/v1/labels":    {http.MethodGet, h.labels},
+		"/v1/topology":  {http.MethodGet, h.topology},
+		"/v1/path":      {http.MethodGet, h.path},
 		"/v1/resync":    {http.MethodPost, h.resync},
 		"/v1/reset":     {http.MethodPost, h.reset},
 	}

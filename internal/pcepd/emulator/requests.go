@@ -15,6 +15,11 @@ func (r *Router) receive(frame pcep.Frame) {
 	msg, ok := r.Session.Decode(bytes.Clone(frame))
 	switch {
 	case !ok, msg.Type == pcep.MsgPCErr, msg.Type == pcep.MsgPCNtf, msg.Type == pcep.MsgPCRep:
+	case msg.Type == r.Labels.Message && r.Labels.Terms.Enabled:
+		n, err := r.Labels.Receive(msg)
+		if r.counts.LabelUpdates += n; err != nil {
+			r.Session.Fail(err)
+		}
 	case msg.Type != pcep.MsgPCUpd && (msg.Type != pcep.MsgPCInitiate || !r.Sync.Terms.Flags.Has(pcep.LSPInstantiation)):
 		r.Session.Unsupported(msg.Type)
 	case !r.Sync.Terms.Stateful:
@@ -71,9 +76,21 @@ func (r *Router) obey(t pcep.MessageType, u pcep.Update) *pcep.Error {
 		path.LSP.Flags &^= pcep.LSPDelegate
 		r.Sync.Set(path, u.SRP.ID)
 	default:
-		r.Sync.Set(signalled(path, u), u.SRP.ID)
+		r.move(path, u)
 	}
 	return nil
+}
+
+// move takes a new path. If the PCE gives it another LSP-ID, it is made before the old one breaks.
+func (r *Router) move(old lspsync.Path, u pcep.Update) {
+	path := signalled(old, u)
+	if ids, ok := u.LSP.Identifiers(); ok && ids.LSPID != 0 {
+		identifiers, _ := ids.TLV()
+		path.LSP.TLVs = pcep.TLVs{identifiers, {Type: pcep.TLVSymbolicPathName, Value: []byte(old.LSP.Name())}}
+	}
+	if r.Sync.Set(path, u.SRP.ID); old.LSPID() != path.LSPID() && old.LSPID() != 0 {
+		r.Sync.Remove(old.LSP.PLSPID, old.LSPID(), 0)
+	}
 }
 
 // trigger keeps a PCE from flooding the router with resyncs (RFC 8232 section 10).
@@ -109,15 +126,22 @@ func (r *Router) create(u pcep.Update) *pcep.Error {
 	for len(r.Sync.Paths(plspID)) > 0 {
 		plspID--
 	}
+	// A PCECC LSP waits for its labels, and for the PCUpd that gives it an LSP-ID.
+	pcecc := u.SRP.SetupType() == pcep.SetupPCECC
+	ids := pcep.LSPIdentifiers{Sender: ends.Source, TunnelID: uint16(plspID), ExtendedTunnelID: ends.Source, Endpoint: ends.Destination}
+	if !pcecc {
+		ids.LSPID = 1
+	}
 	// END-POINTS has addresses of one family, so this cannot fail.
-	identifiers, _ := pcep.LSPIdentifiers{
-		Sender: ends.Source, LSPID: 1, TunnelID: uint16(plspID), ExtendedTunnelID: ends.Source, Endpoint: ends.Destination,
-	}.TLV()
+	identifiers, _ := ids.TLV()
 	path := lspsync.Path{SetupType: u.SRP.SetupType(), LSP: pcep.LSP{
 		PLSPID: plspID, Flags: pcep.LSPCreate | pcep.LSPDelegate | pcep.LSPAdministrative,
 		TLVs: pcep.TLVs{identifiers, {Type: pcep.TLVSymbolicPathName, Value: []byte(name)}},
 	}}
-	r.Sync.Set(signalled(path, u), u.SRP.ID)
+	if path = signalled(path, u); pcecc {
+		path.LSP.Flags = path.LSP.Flags.WithOperational(pcep.OperGoingUp)
+	}
+	r.Sync.Set(path, u.SRP.ID)
 	return nil
 }
 

@@ -5,6 +5,7 @@ package emulator
 import (
 	"time"
 
+	"github.com/pce-operator/pce-operator/internal/pcepd/labelsync"
 	"github.com/pce-operator/pce-operator/internal/pcepd/lspsync"
 	"github.com/pce-operator/pce-operator/internal/pcepd/session"
 	"github.com/pce-operator/pce-operator/pcepd/pcep"
@@ -21,6 +22,10 @@ type Config struct {
 	TriggersPerMinute    int
 	RedelegationTimeout  time.Duration
 	StateTimeout         time.Duration
+	// Labels turns label synchronization on, with LabelFlags.
+	Labels          bool
+	LabelFlags      labelsync.Flags
+	LabelCodePoints pcep.LabelCodePoints
 }
 
 // Router is one PCC from its boot on, with one session at a time. After each
@@ -28,6 +33,8 @@ type Config struct {
 type Router struct {
 	// Sync is the LSP database. Call SetTime before changing it.
 	Sync *lspsync.PCC
+	// Labels is the label table.
+	Labels *labelsync.PCC
 	// Session is the current or the last session, or nil.
 	Session *session.Machine
 
@@ -43,7 +50,7 @@ type Router struct {
 }
 
 // Counts is what happened: sessions that came up, and the PCE's requests other than triggers.
-type Counts struct{ Sessions, Updates, Initiations int }
+type Counts struct{ Sessions, Updates, Initiations, LabelUpdates int }
 
 // TakeCounts hands over the counts since the last call.
 func (r *Router) TakeCounts() Counts {
@@ -54,7 +61,10 @@ func (r *Router) TakeCounts() Counts {
 
 // Boot returns a router with no LSPs.
 func Boot(config Config) *Router {
-	return &Router{config: config, Sync: lspsync.NewPCC(lspsync.NewHistory(config.StartVersion, config.History), config.Flags)}
+	return &Router{
+		config: config, Sync: lspsync.NewPCC(lspsync.NewHistory(config.StartVersion, config.History), config.Flags),
+		Labels: labelsync.NewPCC(labelsync.WireOf(config.LabelCodePoints), config.LabelFlags),
+	}
 }
 
 // SetTime moves the router's clock. It fires no timer.
@@ -75,6 +85,9 @@ func (r *Router) Connect(now time.Time) {
 		Types:   []pcep.SetupType{pcep.SetupRSVP, pcep.SetupSR},
 		SubTLVs: pcep.TLVs{pcep.SRCapability{MSD: r.config.MSD, UnlimitedMSD: r.config.MSD == 0}.TLV()},
 	}
+	if r.config.Labels {
+		tlvs, setup.Types = append(tlvs, r.Labels.TLVs(r.Labels.Advert())...), append(setup.Types, pcep.SetupPCECC)
+	}
 	r.Session.SendOpen(&pcep.Open{
 		Keepalive: r.config.Keepalive, DeadTimer: r.config.DeadTimer, SessionID: r.sessions, TLVs: append(tlvs, setup.TLV()),
 	})
@@ -90,12 +103,15 @@ func (r *Router) Receive(now time.Time, data []byte) {
 		var err error
 		switch event {
 		case session.Opened:
-			if err = lspsync.CheckOpen(s.Remote); err == nil {
+			if err = r.checkOpen(); err == nil {
 				s.Accept()
 			}
 		case session.Up:
 			r.counts.Sessions++
 			r.wasUp, r.lost, r.orphaned = true, time.Time{}, false
+			ours, _ := r.Labels.Read(s.Local)
+			theirs, _ := r.Labels.Read(s.Remote)
+			r.Labels.Up(labelsync.Negotiate(ours, theirs))
 			err = r.Sync.Up(lspsync.Negotiate(s.Local, s.Remote))
 		default:
 			r.receive(frame)
@@ -105,6 +121,13 @@ func (r *Router) Receive(now time.Time, data []byte) {
 		}
 	}
 	r.noticeEnd()
+}
+
+func (r *Router) checkOpen() error {
+	if _, err := r.Labels.Read(r.Session.Remote); err != nil && r.config.Labels {
+		return err
+	}
+	return lspsync.CheckOpen(r.Session.Remote)
 }
 
 // Disconnected says that the connection is gone.
@@ -119,6 +142,7 @@ func (r *Router) noticeEnd() {
 		return
 	}
 	r.Sync.Disconnect()
+	r.Labels.Disconnect()
 	if r.wasUp {
 		r.wasUp, r.lost = false, r.now
 	}

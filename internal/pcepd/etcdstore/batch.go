@@ -79,11 +79,12 @@ func (b *batcher) take() []*pending {
 			continue
 		default:
 		}
-		if len(batch) > 0 && (len(batch) == maxBatch || size+p.txn.Size() > maxBatchBytes || keys[p.txn.Key]) {
+		if len(batch) > 0 && (len(batch) == maxBatch || size+p.txn.Size() > maxBatchBytes || keys[p.txn.Key] || keys[p.txn.Guard]) {
 			rest = append(rest, p)
 			continue
 		}
 		batch, size, keys[p.txn.Key] = append(batch, p), size+p.txn.Size(), true
+		keys[p.txn.Guard] = p.txn.Guard != ""
 	}
 	clear(b.queue[len(rest):])
 	if b.queue = rest; len(batch) == 0 {
@@ -121,7 +122,11 @@ func nest(txn *store.Txn) clientv3.Op {
 			ops[i] = clientv3.OpDelete(op.Key, clientv3.WithRange(op.End))
 		}
 	}
-	return clientv3.OpTxn([]clientv3.Cmp{holds(txn.Key, txn.Expect)}, ops, []clientv3.Op{clientv3.OpGet(txn.Key)})
+	compares := []clientv3.Cmp{holds(txn.Key, txn.Expect)}
+	if txn.Guard != "" {
+		compares = append(compares, holds(txn.Guard, txn.GuardExpect))
+	}
+	return clientv3.OpTxn(compares, ops, []clientv3.Op{clientv3.OpGet(txn.Key)})
 }
 
 func holds(key string, value []byte) clientv3.Cmp {

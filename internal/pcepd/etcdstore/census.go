@@ -87,9 +87,9 @@ func (h *storedHead) peer() admin.Peer {
 	if status.Version != 0 {
 		p.DBVersion = strconv.FormatUint(uint64(status.Version), 10)
 	}
-	if r := status.LastSync; r.Time != 0 {
-		mode := admin.SyncMode(r.Mode.String())
-		p.LastSync = &admin.Sync{Mode: mode, Reports: r.Reports, Bytes: r.Bytes, Drift: driftOf(r), Time: timeOf(r.Time)}
+	p.LastSync = syncOf(status.LastSync)
+	if l := status.Labels; l.Version != 0 {
+		p.Labels = &admin.LabelStatus{Count: l.Count, DBVersion: strconv.FormatUint(uint64(l.Version), 10), LastSync: syncOf(l.LastSync)}
 	}
 	if r := status.LastResync; r.Time != 0 {
 		p.LastResync = &admin.Resync{PLSPID: r.PLSPID, Drift: driftOf(r), Time: timeOf(r.Time)}
@@ -100,6 +100,13 @@ func (h *storedHead) peer() admin.Peer {
 		p.LastError = &admin.PeerError{Message: status.LastError, Time: timeOf(status.LastErrorTime)}
 	}
 	return p
+}
+
+func syncOf(r store.SyncRecord) *admin.Sync {
+	if r.Time == 0 {
+		return nil
+	}
+	return &admin.Sync{Mode: admin.SyncMode(r.Mode.String()), Reports: r.Reports, Bytes: r.Bytes, Drift: driftOf(r), Time: timeOf(r.Time)}
 }
 
 func driftOf(r store.SyncRecord) admin.Drift {

@@ -118,8 +118,11 @@ func (s *Store) Load(ctx context.Context, id string) (*store.Snapshot, error) {
 	var err error
 	for range attempts {
 		var response *clientv3.TxnResponse
-		if response, err = s.read(ctx, clientv3.OpGet(s.Keys.Head(id)), getPrefix(s.Keys.Chunks(id))); err == nil {
-			return s.Keys.Read(id, store.Raw{Head: valueOf(response, 0), Chunks: valuesOf(response, 1)}), nil
+		response, err = s.read(ctx, clientv3.OpGet(s.Keys.Head(id)), getPrefix(s.Keys.Chunks(id)),
+			clientv3.OpGet(s.Keys.Plan(id)), clientv3.OpGet(s.Keys.Labels(id)))
+		if err == nil {
+			raw := store.Raw{Head: valueOf(response, 0), Chunks: valuesOf(response, 1), Plan: valueOf(response, 2), Labels: valueOf(response, 3)}
+			return s.Keys.Read(id, raw), nil
 		}
 		if errors.Is(err, context.DeadlineExceeded) || !pause(ctx, retryPause) {
 			break

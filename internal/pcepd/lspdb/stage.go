@@ -66,7 +66,7 @@ func (s *Stage) Apply(r *pcep.Report, maxTunnels int) error {
 func (s *Stage) Commit() Drift {
 	t := s.table
 	if t.Len() == 0 && s.size.tunnels > 0 {
-		t.tunnels, t.size, t.Unsaved = s.tunnels, s.size, Changes{all: true}
+		t.tunnels, t.size, t.Unsaved, t.Unread = s.tunnels, s.size, Changes{all: true}, Changes{all: true}
 		return Drift{Added: t.Len()}
 	}
 	var drift Drift
@@ -80,8 +80,7 @@ func (s *Stage) Commit() Drift {
 	for plspID, after := range s.tunnels {
 		if before := t.tunnels[plspID]; string(before) != string(after) {
 			drift.count(before, after)
-			t.Restore(plspID, after)
-			t.Unsaved.add(plspID, s.size.tunnels)
+			t.set(plspID, after, s.size.tunnels)
 		}
 	}
 	return drift

@@ -56,8 +56,8 @@ func (s size) check(before, after Tunnel, maxTunnels int) error {
 type Table struct {
 	tunnels map[uint32]Tunnel
 	size    size
-	// Unsaved is what changed since the table was last stored.
-	Unsaved Changes
+	// Unsaved is what changed since the table was last stored, and Unread since its paths were last looked at.
+	Unsaved, Unread Changes
 }
 
 // Len returns the number of tunnels.
@@ -96,9 +96,11 @@ func (t *Table) Restore(plspID uint32, tunnel Tunnel) {
 	t.tunnels[plspID] = tunnel
 }
 
-func (t *Table) set(plspID uint32, tunnel Tunnel) {
+// set is told the length that the table will end up with.
+func (t *Table) set(plspID uint32, tunnel Tunnel, length int) {
 	t.Restore(plspID, tunnel)
-	t.Unsaved.add(plspID, t.Len())
+	t.Unsaved.add(plspID, length)
+	t.Unread.add(plspID, length)
 }
 
 // Apply takes a regular report. If drift is not nil, it counts the difference.
@@ -112,7 +114,7 @@ func (t *Table) Apply(r *pcep.Report, maxTunnels int, drift *Drift) error {
 		drift.count(before, after)
 	}
 	if before != nil || after != nil {
-		t.set(r.PLSPID, after)
+		t.set(r.PLSPID, after, t.Len())
 	}
 	return nil
 }

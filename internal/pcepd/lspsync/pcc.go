@@ -20,6 +20,9 @@ type PCC struct {
 	// Told is the last version that went to a PCE. A step with no change is not told.
 	Told pcep.DBVersion
 
+	// Stepped, if set, is called at each new version, with the database as it then is.
+	Stepped func(pcep.DBVersion)
+
 	send  func(pcep.Message)
 	phase phase
 	// held is the changes since our Open. After a skip they are regular reports.
@@ -129,10 +132,20 @@ func (p *PCC) Remove(plspID uint32, lspID uint16, srpID uint32) bool {
 
 // Bump steps the version with no change to report, as at the redelegation
 // timeout (section 3.2).
-func (p *PCC) Bump() { p.step() }
+func (p *PCC) Bump() {
+	p.step()
+	p.stepped()
+}
+
+func (p *PCC) stepped() {
+	if p.Stepped != nil {
+		p.Stepped(p.Version())
+	}
+}
 
 func (p *PCC) changed(c change) {
 	c.version = p.Version()
+	p.stepped()
 	switch {
 	case p.phase == reporting:
 		p.send(p.report(c))

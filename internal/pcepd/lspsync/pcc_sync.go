@@ -44,7 +44,7 @@ func (p *PCC) sendInitial(srpID uint32) *pcep.Error {
 // sendSync sends a snapshot, or its difference from the PCE's version, and the marker.
 func (p *PCC) sendSync(sync Outcome, srpID uint32) {
 	if !p.Version().Valid() { // an empty database needs a version too
-		p.step()
+		p.Bump()
 	}
 	send := func(path Path, flags pcep.LSPFlags) {
 		p.send(p.report(change{path: path, flags: flags, version: p.Version(), srp: pcep.SRP{ID: srpID}}))

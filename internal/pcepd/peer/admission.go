@@ -64,7 +64,7 @@ func (m *Machine) turnAway(cause error) {
 
 // Configure applies a new configuration. Limits and intervals hold at once,
 // capabilities from the next session. A PCC that is no longer admitted is closed.
-func (m *Machine) Configure(now time.Time, cfg *config.Admission) {
+func (m *Machine) Configure(now time.Time, cfg *Config) {
 	defer m.step(now)()
 	m.config = cfg
 	if m.phase == awaitingOpen || m.session.Ended() != nil {
@@ -74,6 +74,9 @@ func (m *Machine) Configure(now time.Time, cfg *config.Admission) {
 	if err := m.match(); err != nil {
 		m.session.Fail(fmt.Errorf("no longer admitted: %w", err))
 		return
+	}
+	if m.control != nil {
+		m.control.Configure(m.router(), cfg.Network)
 	}
 	if m.sync != nil {
 		m.sync.MaxLSPs = m.policy.MaxLSPs

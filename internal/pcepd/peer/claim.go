@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/pce-operator/pce-operator/internal/pcepd/control"
+	"github.com/pce-operator/pce-operator/internal/pcepd/labelsync"
 	"github.com/pce-operator/pce-operator/internal/pcepd/lspsync"
 	"github.com/pce-operator/pce-operator/internal/pcepd/store"
 	"github.com/pce-operator/pce-operator/pcepd/pcep"
@@ -21,8 +23,9 @@ type claim struct {
 	began    time.Time
 	snapshot *store.Snapshot
 	// gone is the last claim whose session was found not to be alive.
-	gone  uint64
-	offer pcep.DBVersion
+	gone uint64
+	// open is our Open, unless that has gone already.
+	open *pcep.Open
 }
 
 func (m *Machine) claimDeadline() time.Time {
@@ -73,14 +76,25 @@ func (m *Machine) Answered(now time.Time, alive bool) {
 // writeClaim also withdraws a version that may not stay. Our Open and our
 // Keepalive wait for it (invariant 1).
 func (m *Machine) writeClaim() {
-	snapshot, ours := m.claim.snapshot, m.session.Local
-	if ours == nil {
-		ours = m.open(m.policy, 0)
+	snapshot, ours, flags := m.claim.snapshot, m.session.Local, flagsOf(m.policy)
+	if ours != nil {
+		flags, _ = ours.Stateful()
 	}
-	flags, _ := ours.Stateful()
-
 	status := snapshot.Head.Released(m.now.UnixMilli())
-	m.claim.offer, status.Version = lspsync.Offer(status.Version, m.session.Remote, flags)
+	var offer pcep.DBVersion
+	offer, status.Version = lspsync.Offer(status.Version, m.session.Remote, flags)
+
+	m.control = control.New(m.env.Ledger, m.router(), m.config.Network, snapshot)
+	var rider store.Rider
+	if ours == nil {
+		labels, value, err := m.control.OpenLabels(m.now, m.policy, m.session.Remote, m.env.Claim)
+		if err != nil {
+			m.turnAway(err)
+			return
+		}
+		ours, rider.Labels = m.open(m.policy, offer, labels), value
+	}
+	m.claim.open = ours
 	status.Owner, status.Instance, status.Address = m.env.Incarnation, m.env.Instance, m.env.Address.String()
 	status.Sync, status.TLS = lspsync.Waiting, m.env.CertificateNames != nil
 	status.PCC, status.PCE = store.CapabilitiesOf(m.session.Remote), store.CapabilitiesOf(ours)
@@ -89,7 +103,10 @@ func (m *Machine) writeClaim() {
 	if snapshot.Err != nil {
 		m.trouble(fmt.Errorf("a full sync is due: %w", snapshot.Err))
 	}
-	m.commits.writer = m.env.Keys.Claim(snapshot, m.env.Claim, m.commits.status, m.env.Layout)
+	if labels, _ := labelsync.WireOf(m.policy.LabelCodePoints).Read(m.session.Remote); m.session.Local != nil && labels.Capable && m.policy.LabelSync != "" {
+		m.trouble(fmt.Errorf("this session has no labels: the router's Open took more than %v, and ours had gone", openDelay))
+	}
+	m.commits.writer = m.env.Keys.Claim(snapshot, m.env.Claim, m.commits.status, rider, m.env.Layout)
 }
 
 func (m *Machine) claimLost() {
@@ -102,7 +119,7 @@ func (m *Machine) claimed() {
 	m.phase, m.table = owning, m.claim.snapshot.Table
 	m.claim.snapshot = nil
 	if m.session.Local == nil {
-		m.session.SendOpen(m.open(m.policy, m.claim.offer))
+		m.session.SendOpen(m.claim.open)
 	}
 	m.session.Accept()
 }

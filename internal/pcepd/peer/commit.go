@@ -78,13 +78,20 @@ func (m *Machine) Written(now time.Time, result store.Result, err error) {
 	switch err := c.writer.Done(result); {
 	case err != nil && m.phase == claiming:
 		m.claimLost()
+	case errors.Is(err, store.ErrConflict):
+		m.roundCommitted(true)
 	case err != nil:
 		m.finish(err)
 	case m.phase == claiming:
 		m.claimed()
-	case c.writer.Pending() == nil && !c.plannedSince.IsZero():
-		m.notice(Committed{Lag: now.Sub(c.plannedSince)})
-		c.plannedSince = time.Time{}
+	case c.writer.Pending() == nil:
+		if m.control.Pending() {
+			m.roundCommitted(false)
+		}
+		if !c.plannedSince.IsZero() {
+			m.notice(Committed{Lag: now.Sub(c.plannedSince)})
+			c.plannedSince = time.Time{}
+		}
 	}
 }
 
@@ -128,6 +135,9 @@ func (m *Machine) refreshStatus() {
 	}
 	if m.sync != nil {
 		c.status.Version, c.status.Sync = m.sync.Version, m.sync.State()
+		if labels, ok := m.control.LabelStatus(); ok {
+			c.status.Labels = labels
+		}
 	}
 	if !c.endedAt.IsZero() || c.leaving != nil {
 		c.status, c.urgent = c.status.Released(m.now.UnixMilli()), true
@@ -143,9 +153,10 @@ func (m *Machine) dirty() bool {
 
 func (m *Machine) plan() {
 	c := &m.commits
-	switch due := session.Due(m.planDeadline(), m.now); {
-	case m.dirty() && due:
-		c.writer.Commit(c.status, m.table)
+	due := session.Due(m.planDeadline(), m.now)
+	switch rider := m.round(m.dirty() && due); {
+	case m.dirty() && due || !rider.Empty():
+		c.writer.Commit(c.status, m.table, rider)
 		c.plannedSince, c.dirtySince, c.urgent, c.verify = c.dirtySince, time.Time{}, false, false
 	case m.dirty():
 	case c.status.Owner == 0:

@@ -22,6 +22,8 @@ type dialogue struct {
 	// state describes etcd, or the router, whenever that changes.
 	state     func() string
 	lastState string
+	// tamper, if set, says what arrives in place of each message of the PCE.
+	tamper func(pcep.Message) []pcep.Message
 }
 
 func routerConfig(flags string) emulator.Config {
@@ -79,7 +81,7 @@ func (d *dialogue) exchange() *dialogue {
 	for passed := true; passed; {
 		passed = false
 		d.showState()
-		for _, m := range d.take() {
+		for _, m := range d.arriving() {
 			d.write("PCC <- PCE", m)
 			d.router.Receive(d.now, pceptest.Bytes(m))
 			d.showState()
@@ -95,6 +97,16 @@ func (d *dialogue) exchange() *dialogue {
 		}
 	}
 	return d
+}
+
+func (d *dialogue) arriving() (messages []pcep.Message) {
+	if d.tamper == nil {
+		return d.take()
+	}
+	for _, m := range d.take() {
+		messages = append(messages, d.tamper(m)...)
+	}
+	return messages
 }
 
 func (d *dialogue) write(direction string, m pcep.Message) {

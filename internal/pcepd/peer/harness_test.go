@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/pce-operator/pce-operator/internal/config"
+	"github.com/pce-operator/pce-operator/internal/pcepd/control"
 	"github.com/pce-operator/pce-operator/internal/pcepd/describe"
 	"github.com/pce-operator/pce-operator/internal/pcepd/session"
 	"github.com/pce-operator/pce-operator/internal/pcepd/store"
@@ -41,12 +42,35 @@ type cluster struct {
 	// etcdAway fails reads and writes; ownerAlive is every owner's answer; noSlots holds triggers back.
 	etcdAway, ownerAlive, noSlots bool
 	claims                        uint64
+	ledger                        *control.Ledger
+	indexed                       *Config
+	// lagging keeps commits from the ledger.
+	lagging bool
 }
 
 func newCluster(t *testing.T) *cluster {
 	cfg := config.Default()
 	cfg.AdmitAny, cfg.SpeakerEntityID = true, "pce"
-	return &cluster{t: t, now: time.Unix(1<<30, 0), cfg: cfg, etcd: storetest.Memory{}}
+	return &cluster{t: t, now: time.Unix(1<<30, 0), cfg: cfg, etcd: storetest.Memory{}, ledger: control.NewLedger(keys)}
+}
+
+// config indexes cfg as it is now.
+func (c *cluster) config() *Config {
+	stored, _ := store.Decode[config.Config](store.Encode(c.cfg))
+	indexed, err := NewConfig(&stored, keys, c.indexed, c.now)
+	if err != nil {
+		c.t.Fatal(err)
+	}
+	c.indexed = indexed
+	return indexed
+}
+
+func (c *cluster) commit(txn *store.Txn) store.Result {
+	result := c.etcd.Commit(txn)
+	if !c.lagging || !result.Applied {
+		c.ledger.Apply(c.etcd.Under(keys.Control()), true)
+	}
+	return result
 }
 
 // conn is the PCC's end of a connection to a Machine.
@@ -60,11 +84,11 @@ type conn struct {
 
 func (c *cluster) dial(env ...func(*Env)) *conn {
 	c.claims++
-	e := Env{Keys: keys, Layout: store.DefaultLayout, Instance: "a", Incarnation: 1, Claim: c.claims, Address: netip.MustParseAddr("192.0.2.1")}
+	e := Env{Keys: keys, Layout: store.DefaultLayout, Ledger: c.ledger, Instance: "a", Incarnation: 1, Claim: c.claims, Address: netip.MustParseAddr("192.0.2.1")}
 	for _, change := range env {
 		change(&e)
 	}
-	return &conn{cluster: c, m: New(c.now, e, config.NewAdmission(c.cfg))}
+	return &conn{cluster: c, m: New(c.now, e, c.config())}
 }
 
 // session opens a session of pe1, and checks the PCE's Open.
@@ -108,9 +132,11 @@ func (p *conn) perform() *conn {
 		case e.Write != nil && p.etcdAway:
 			p.m.Written(p.now, store.Result{}, away)
 		case e.Write != nil:
-			p.m.Written(p.now, p.etcd.Commit(e.Write), nil)
+			p.m.Written(p.now, p.commit(e.Write), nil)
 		case slot == WantsSlot && !p.noSlots:
 			p.m.Granted(p.now)
+		case p.m.Turn() == WantsSlot:
+			p.m.TakeTurn(p.now)
 		default:
 			return p
 		}
@@ -142,6 +168,11 @@ func (p *conn) wait(d time.Duration) *conn {
 	}
 	p.now = end
 	return p
+}
+
+func (p *conn) reconfigure() *conn {
+	p.m.Configure(p.now, p.config())
+	return p.wait(0)
 }
 
 func (p *conn) drop() *conn {

@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/pce-operator/pce-operator/internal/config"
+	"github.com/pce-operator/pce-operator/internal/pcepd/control"
 	"github.com/pce-operator/pce-operator/internal/pcepd/lspdb"
 	"github.com/pce-operator/pce-operator/internal/pcepd/lspsync"
 	"github.com/pce-operator/pce-operator/internal/pcepd/session"
@@ -22,6 +23,7 @@ import (
 type Env struct {
 	Keys   store.Keys
 	Layout store.Layout
+	Ledger *control.Ledger
 	// Instance and Incarnation name this process; Claim is a random number for this connection.
 	Instance           string
 	Incarnation, Claim uint64
@@ -62,7 +64,7 @@ const (
 // Machine is one connection of a PCE instance.
 type Machine struct {
 	env     Env
-	config  *config.Admission
+	config  *Config
 	session *session.Machine
 	phase   phase
 	effects Effects
@@ -77,15 +79,17 @@ type Machine struct {
 	claim claim
 	table *lspdb.Table
 	// sync is nil until the session is up.
-	sync     *lspsync.PCE
-	commits  commits
-	triggers triggers
+	sync      *lspsync.PCE
+	commits   commits
+	triggers  triggers
+	control   *control.Controller
+	holdsTurn bool
 	// reported counts reports until the next notice.
 	reported int
 }
 
 // New returns the machine of a connection that was just accepted.
-func New(now time.Time, env Env, cfg *config.Admission) *Machine {
+func New(now time.Time, env Env, cfg *Config) *Machine {
 	m := &Machine{env: env, config: cfg, session: session.New(now), now: now, connected: now, policy: cfg.Policy}
 	m.session.Secured = env.CertificateNames != nil
 	return m
@@ -104,6 +108,9 @@ func (m *Machine) LSPs() int {
 	}
 	return m.table.Len()
 }
+
+// Labels returns how many labels the PCC has been sent.
+func (m *Machine) Labels() int { return m.commits.status.Labels.Count }
 
 // Finished reports whether there is nothing more to do.
 func (m *Machine) Finished() bool { return m.phase == finished }
@@ -144,7 +151,7 @@ func (m *Machine) Tick(now time.Time) {
 	m.session.Tick()
 	if session.Due(m.lateOpenDeadline(), now) {
 		declared, _ := m.config.Match("", m.env.Address)
-		m.session.SendOpen(m.open(m.config.PolicyOf(declared), 0))
+		m.session.SendOpen(m.open(m.config.PolicyOf(declared), 0, nil))
 	}
 	if session.Due(m.claimDeadline(), now) {
 		m.turnAway(errClaimTimeout)
@@ -153,7 +160,8 @@ func (m *Machine) Tick(now time.Time) {
 
 // Deadline returns when Tick is next needed, or the zero time.
 func (m *Machine) Deadline() time.Time {
-	return session.Earliest(m.session.Deadline(), m.lateOpenDeadline(), m.claimDeadline(), m.commitDeadline(), m.triggerDeadline())
+	return session.Earliest(m.session.Deadline(), m.lateOpenDeadline(), m.claimDeadline(), m.commitDeadline(),
+		m.triggerDeadline(), m.controlDeadline())
 }
 
 // step begins an input. The function that it returns draws the consequences.
@@ -175,6 +183,7 @@ func (m *Machine) settle() {
 		}
 	}
 	m.recordOutcomes()
+	m.steer()
 	m.trigger()
 	m.recordFaults()
 	m.commit()
@@ -195,6 +204,7 @@ func (m *Machine) begin() {
 	m.commits.urgent = m.sync.Complete()
 	m.triggers = triggers{up: m.now, began: m.now}
 	m.scheduleAudit()
+	m.control.Up(control.Session{Open: m.session.Remote, Flags: terms.Flags, Table: m.table, NextSRPID: m.sync.NextSRPID, Send: m.session.Send})
 	m.notice(Established{Mode: terms.Mode})
 }
 
@@ -203,12 +213,16 @@ func (m *Machine) receive(frame pcep.Frame) {
 		m.receiveReports(frame)
 		return
 	}
+	if frame.Type() == pcep.MsgPCReq {
+		m.receiveRequests(frame)
+		return
+	}
 	switch msg, ok := m.session.Decode(frame); {
-	case !ok, msg.Type == pcep.MsgPCNtf:
+	case !ok:
+	case msg.Type == pcep.MsgPCNtf:
+		m.control.Notified(msg)
 	case msg.Type == pcep.MsgPCErr:
 		m.receiveError(msg)
-	case msg.Type == pcep.MsgPCReq:
-		m.receiveRequests(msg)
 	default:
 		m.session.Unsupported(msg.Type)
 	}

@@ -25,6 +25,11 @@ type (
 		Took           time.Duration
 		LSPs, LSPBytes int
 	}
+	// LabelsSynchronized is a label sync that was sent, or skipped.
+	LabelsSynchronized struct {
+		Mode    lspsync.Mode
+		Updates int
+	}
 	// Committed is a commit, and the age of its oldest change.
 	Committed struct{ Lag time.Duration }
 	// Fault is a PCErr, sent or received.

@@ -41,7 +41,7 @@ func flagsOf(policy config.Policy) pcep.StatefulFlags {
 }
 
 // open builds our Open, with an LSP-DB version unless offer is 0.
-func (m *Machine) open(policy config.Policy, offer pcep.DBVersion) *pcep.Open {
+func (m *Machine) open(policy config.Policy, offer pcep.DBVersion, labels pcep.TLVs) *pcep.Open {
 	tlvs := pcep.TLVs{flagsOf(policy).TLV()}
 	if offer != 0 {
 		tlvs = append(tlvs, offer.TLV())
@@ -53,13 +53,13 @@ func (m *Machine) open(policy config.Policy, offer pcep.DBVersion) *pcep.Open {
 	if theirs == nil {
 		theirs = &pcep.Open{}
 	}
-	tlvs = slices.Concat(tlvs, setupTLVs(theirs), srPolicyTLVs(theirs))
+	tlvs = slices.Concat(tlvs, setupTLVs(theirs, labels != nil), srPolicyTLVs(theirs), labels)
 	return &pcep.Open{Keepalive: m.config.Keepalive, DeadTimer: m.config.DeadTimer, SessionID: m.env.SessionID, TLVs: tlvs}
 }
 
 // setupTLVs advertises SR in the form that the PCC used: RFC 8664's sub-TLV, or
 // its drafts' top-level TLV, with or without a list of setup types.
-func setupTLVs(theirs *pcep.Open) pcep.TLVs {
+func setupTLVs(theirs *pcep.Open, pcecc bool) pcep.TLVs {
 	sr := pcep.SRCapability{UnlimitedMSD: true}.TLV()
 	ours := pcep.SetupCapability{Types: []pcep.SetupType{pcep.SetupRSVP, pcep.SetupSR}, SubTLVs: pcep.TLVs{sr}}
 	listed, _ := theirs.SetupCapability()
@@ -71,6 +71,9 @@ func setupTLVs(theirs *pcep.Open) pcep.TLVs {
 		if _, nested := listed.SubTLVs.Get(pcep.TLVSRCapability); !nested {
 			ours.SubTLVs = nil
 		}
+	}
+	if pcecc {
+		ours.Types = append(ours.Types, pcep.SetupPCECC)
 	}
 	if listed != nil && slices.Contains(listed.Types, pcep.SetupSRv6) {
 		ours.Types = append(ours.Types, pcep.SetupSRv6)

@@ -39,22 +39,12 @@ func (m *Machine) receiveError(msg pcep.Message) {
 	if srp := pcep.First[*pcep.SRP](msg.Objects); srp != nil {
 		srpID = srp.ID
 	}
-	if fault != nil && (fault.Code == pcep.ErrCannotSync || fault.Code == pcep.ErrTriggerNotAdvertised) && !m.sync.Refused(srpID) {
+	if fault == nil {
+		return
+	}
+	m.control.Refused(srpID, fault.Code)
+	if (fault.Code == pcep.ErrCannotSync || fault.Code == pcep.ErrTriggerNotAdvertised) && !m.sync.Refused(srpID) {
 		m.session.Fail(fmt.Errorf("the PCC cannot complete its sync: PCErr %v", fault.Code))
-	}
-}
-
-func (m *Machine) receiveRequests(msg pcep.Message) {
-	requests, err := msg.Requests()
-	if fault, ok := errors.AsType[*pcep.Error](err); ok {
-		m.session.Refuse(fault)
-	}
-	for _, request := range requests {
-		if request.Err != nil {
-			m.session.Refuse(request.Err)
-			continue
-		}
-		m.session.Send(pcep.Message{Type: pcep.MsgPCRep, Objects: []pcep.Object{request.Objects[0], {Body: &pcep.NoPath{}}}})
 	}
 }
 

@@ -148,8 +148,8 @@ func TestFullClusterTakesOnlyKnownPCCs(t *testing.T) {
 
 func TestPCCThatIsNoLongerDeclaredIsClosed(t *testing.T) {
 	p := seeded(t).session("US", 42, offered)
-	p.m.Configure(p.now, config.NewAdmission(config.Default()))
-	p.perform().expect("Close 1", "EOF").holds(seed)
+	p.cfg.AdmitAny = false
+	p.reconfigure().expect("Close 1", "EOF").holds(seed)
 }
 
 func TestSessionOutlivesEtcd(t *testing.T) {

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/pce-operator/pce-operator/internal/config"
+	"github.com/pce-operator/pce-operator/internal/pcepd/peer"
 	"github.com/pce-operator/pce-operator/internal/pcepd/store"
 )
 
@@ -67,7 +68,18 @@ func (m *member) serveTerm(ctx context.Context) error {
 
 	termCtx, end := context.WithCancel(ctx)
 	var duties sync.WaitGroup
-	duties.Go(func() { term.FollowConfig(termCtx, func(c *config.Config, err error) { m.stored(termCtx, c, err) }) })
+	// The configuration comes after the ledger, so no router is served from half of the picture.
+	followConfig := sync.OnceFunc(func() {
+		duties.Go(func() { term.FollowConfig(termCtx, func(c *config.Config, err error) { m.stored(termCtx, c, err) }) })
+	})
+	duties.Go(func() {
+		term.FollowControl(termCtx, func(values map[string][]byte, reset bool) {
+			if m.ledger.Apply(values, reset) {
+				m.conns.wakeAll()
+			}
+			followConfig()
+		})
+	})
 	duties.Go(func() { term.AnswerMail(termCtx, m.answer) })
 	duties.Go(func() { term.ShareSlots(termCtx, m.slots) })
 	duties.Go(func() { m.publishRefusals(termCtx, term) })
@@ -119,7 +131,11 @@ func (m *member) configure(cfg *config.Config) {
 		m.opts.Log.Error("cannot set a TCP-MD5 key", "cause", err)
 	}
 	m.slots.SetLimit(cfg.Policy.MaxConcurrentSyncs)
-	if m.config.Swap(config.NewAdmission(cfg)) == nil {
+	indexed, err := peer.NewConfig(cfg, m.opts.Store.Keys, m.config.Load(), time.Now())
+	if err != nil {
+		m.opts.Log.Error("keeping the last good topology", "cause", err)
+	}
+	if m.config.Swap(indexed) == nil {
 		close(m.configured)
 	}
 	m.conns.wakeAll()

@@ -12,7 +12,6 @@ import (
 
 	"golang.org/x/time/rate"
 
-	"github.com/pce-operator/pce-operator/internal/config"
 	"github.com/pce-operator/pce-operator/internal/pcepd/peer"
 	"github.com/pce-operator/pce-operator/internal/pcepd/session"
 	"github.com/pce-operator/pce-operator/internal/pcepd/store"
@@ -30,10 +29,13 @@ type connection struct {
 
 	machine *peer.Machine
 	link    *session.Link
-	config  *config.Admission
+	config  *peer.Config
 	term    uint64
 	slot    peer.Slot
 	granted <-chan struct{}
+	// endTurn is not nil while the connection has asked for the turn to book, or has it.
+	endTurn func()
+	hasTurn bool
 	logRate *rate.Limiter
 	hungUp  bool
 	closing sync.WaitGroup
@@ -47,8 +49,8 @@ type connection struct {
 	// finished is closed after the last commit, and closed after the socket too.
 	finished, closed chan struct{}
 
-	up   atomic.Bool
-	lsps atomic.Int64
+	up           atomic.Bool
+	lsps, labels atomic.Int64
 }
 
 func (s *Server) newConnection(socket *net.TCPConn) *connection {
@@ -75,7 +77,7 @@ func (c *connection) serve(ctx context.Context) {
 
 	c.config, c.term = s.config.Load(), s.terms.Load()
 	env := peer.Env{
-		Keys: s.opts.Store.Keys, Layout: store.DefaultLayout, Instance: s.opts.Name, Incarnation: s.self.Incarnation,
+		Keys: s.opts.Store.Keys, Layout: store.DefaultLayout, Ledger: s.ledger, Instance: s.opts.Name, Incarnation: s.self.Incarnation,
 		Claim: c.claim, SessionID: uint8(s.sessionIDs.Add(1)), Address: c.address, MD5Key: s.listener.md5Key(c.address),
 		Full: s.remembered.Load() >= int64(s.opts.Limits.Peers),
 	}
@@ -139,6 +141,7 @@ func (c *connection) refresh() {
 		c.term = term
 		c.machine.Verify(time.Now())
 	}
+	c.machine.Wake(time.Now())
 }
 
 func (c *connection) hangUp() {

@@ -10,6 +10,8 @@ import (
 type metrics struct {
 	reports, reportsSaved, bytesSaved, refusals, takeovers prometheus.Counter
 	syncs, errors, drift                                   *prometheus.CounterVec
+	labelSyncs                                             *prometheus.CounterVec
+	labelSyncUpdates                                       prometheus.Counter
 	syncDuration                                           *prometheus.HistogramVec
 	commitLag                                              prometheus.Histogram
 }
@@ -38,18 +40,21 @@ func newMetrics(s *Server) *metrics {
 	gauge("pcepd_sessions", sessionsHelp, prometheus.Labels{"state": "up"}, sum(func(c *connection) int64 { return one(c.up.Load()) }))
 	gauge("pcepd_sessions", sessionsHelp, prometheus.Labels{"state": "opening"}, sum(func(c *connection) int64 { return one(!c.up.Load()) }))
 	gauge("pcepd_lsps", "LSPs of this instance's sessions.", nil, sum(func(c *connection) int64 { return c.lsps.Load() }))
+	gauge("pcepd_labels", "Labels of this instance's sessions.", nil, sum(func(c *connection) int64 { return c.labels.Load() }))
 	gauge("pcepd_etcd_up", "1 while this instance is registered in etcd.", nil, func() int64 { return one(s.registered.Load()) })
 	gauge("pcepd_syncs_waiting", "Sessions that wait for a slot to be triggered.", nil, func() int64 { return int64(s.slots.Waiting()) })
 
 	m := &metrics{
-		reports:      counter("pcepd_reports_total", "State reports received, end markers included."),
-		reportsSaved: counter("pcepd_sync_reports_saved_total", "Reports that skipped and delta syncs did not need."),
-		bytesSaved:   counter("pcepd_sync_bytes_saved_total", "Bytes that skipped and delta syncs did not need, by the stored size of the LSPs."),
-		refusals:     counter("pcepd_refusals_total", "Connections turned away."),
-		takeovers:    counter("pcepd_takeovers_total", "PCCs taken over from another instance."),
-		syncs:        counters("pcepd_syncs_total", "Finished LSP synchronizations.", "mode"),
-		errors:       counters("pcepd_errors_total", "PCErr messages.", "direction", "type", "value"),
-		drift:        counters("pcepd_resync_drift_total", "LSPs that resyncs found to differ.", "kind"),
+		reports:          counter("pcepd_reports_total", "State reports received, end markers included."),
+		reportsSaved:     counter("pcepd_sync_reports_saved_total", "Reports that skipped and delta syncs did not need."),
+		bytesSaved:       counter("pcepd_sync_bytes_saved_total", "Bytes that skipped and delta syncs did not need, by the stored size of the LSPs."),
+		refusals:         counter("pcepd_refusals_total", "Connections turned away."),
+		takeovers:        counter("pcepd_takeovers_total", "PCCs taken over from another instance."),
+		syncs:            counters("pcepd_syncs_total", "Finished LSP synchronizations.", "mode"),
+		labelSyncs:       counters("pcepd_label_syncs_total", "Label synchronizations sent or skipped.", "mode"),
+		labelSyncUpdates: counter("pcepd_label_sync_updates_total", "Label updates sent in synchronizations."),
+		errors:           counters("pcepd_errors_total", "PCErr messages.", "direction", "type", "value"),
+		drift:            counters("pcepd_resync_drift_total", "LSPs that resyncs found to differ.", "kind"),
 		syncDuration: auto.NewHistogramVec(prometheus.HistogramOpts{
 			Name: "pcepd_sync_duration_seconds", Help: "Time from a sync's start or trigger to its end marker.",
 			Buckets: prometheus.ExponentialBuckets(0.001, 4, 10),

@@ -30,6 +30,10 @@ func (c *connection) report(notice peer.Notice) {
 		c.log(slog.LevelInfo, "session up", "sync", n.Mode)
 	case peer.Synchronized:
 		c.synchronized(n)
+	case peer.LabelsSynchronized:
+		metrics.labelSyncs.WithLabelValues(n.Mode.String()).Inc()
+		metrics.labelSyncUpdates.Add(float64(n.Updates))
+		c.log(slog.LevelInfo, "labels synchronized", "mode", n.Mode, "updates", n.Updates)
 	case peer.Fault:
 		direction := "received"
 		if n.Sent {

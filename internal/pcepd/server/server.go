@@ -16,7 +16,9 @@ import (
 	"golang.org/x/time/rate"
 
 	"github.com/pce-operator/pce-operator/internal/config"
+	"github.com/pce-operator/pce-operator/internal/pcepd/control"
 	"github.com/pce-operator/pce-operator/internal/pcepd/etcdstore"
+	"github.com/pce-operator/pce-operator/internal/pcepd/peer"
 	"github.com/pce-operator/pce-operator/internal/pcepd/store"
 )
 
@@ -73,9 +75,12 @@ type Server struct {
 	self    store.Instance
 	metrics *metrics
 	slots   *etcdstore.Slots
+	ledger  *control.Ledger
+	// turn holds a token while one connection books bandwidth.
+	turn chan struct{}
 
 	// config is nil until configured is closed.
-	config     atomic.Pointer[config.Admission]
+	config     atomic.Pointer[peer.Config]
 	configured chan struct{}
 	listener   listener
 	conns      connections
@@ -94,6 +99,8 @@ func New(opts Options) *Server {
 		opts:       opts,
 		self:       store.Instance{Incarnation: nonZero(), Name: opts.Name, Started: time.Now().UnixMilli()},
 		slots:      etcdstore.NewSlots(),
+		ledger:     control.NewLedger(opts.Store.Keys),
+		turn:       make(chan struct{}, 1),
 		configured: make(chan struct{}),
 		conns:      connections{limits: opts.Limits, byClaim: map[uint64]*connection{}},
 		refusals:   refusals{changed: make(chan struct{}, 1), logRate: rate.NewLimiter(20, 200)},

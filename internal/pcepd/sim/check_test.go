@@ -4,8 +4,10 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/pce-operator/pce-operator/internal/pcepd/labelsync"
 	"github.com/pce-operator/pce-operator/internal/pcepd/lspdb"
 	"github.com/pce-operator/pce-operator/internal/pcepd/lspsync"
+	"github.com/pce-operator/pce-operator/internal/pcepd/store"
 	"github.com/pce-operator/pce-operator/pcepd/pcep"
 )
 
@@ -59,6 +61,9 @@ func (w *world) checkVersion(r *router) {
 	stored := w.etcd.Load(keys, r.id)
 	if stored.Err != nil && !r.damaged {
 		w.failf("invariant 1: what is stored for %s cannot be read: %v", r.id, stored.Err)
+	}
+	if db, err := store.Decode[labelsync.DB](stored.Labels); err == nil {
+		w.checkLabels(r, db.Version, db.Entries)
 	}
 	version := stored.Head.Version
 	if version == 0 {

@@ -14,6 +14,8 @@ import (
 func (w *world) disturb() {
 	r, i := pick(w, w.routers), pick(w, w.instances)
 	switch dice := w.IntN(100); {
+	case dice < 20 && w.network != nil:
+		w.changeNetwork()
 	case dice < 52:
 		for range 1 + w.IntN(4) {
 			r.change()
@@ -43,6 +45,7 @@ func (w *world) disturb() {
 	case dice < 99:
 		w.saw("etcd wiped")
 		clear(w.etcd)
+		w.publish(nil, true)
 	default:
 		w.damage(r)
 	}
@@ -108,10 +111,22 @@ func (w *world) changePolicy() {
 	if w.unlucky(20) {
 		p.ResyncInterval = 4 * time.Second
 	}
-	admission := config.NewAdmission(cfg)
-	w.config = admission
+	if w.network != nil {
+		p.LabelSync = pick(w, []config.LabelSync{config.LabelsDelta, config.LabelsDelta, config.LabelsAvoidance, config.LabelsFull})
+	}
+	w.configure(cfg)
+}
+
+func (w *world) configure(cfg *config.Config) {
+	if w.network != nil {
+		cfg.Topology, cfg.Intents = w.network.Topology, w.network.Intents
+	}
+	indexed, err := peer.NewConfig(cfg, keys, w.config, w.now)
+	if w.config = indexed; err != nil {
+		w.failf("%v", err)
+	}
 	for _, i := range w.instances {
-		w.tell(i, func(m *peer.Machine) { m.Configure(w.now, admission) })
+		w.tell(i, func(m *peer.Machine) { m.Configure(w.now, indexed) })
 	}
 }
 

@@ -5,8 +5,10 @@ import (
 	"fmt"
 	"net/netip"
 	"slices"
+	"strings"
 	"time"
 
+	"github.com/pce-operator/pce-operator/internal/pcepd/control"
 	"github.com/pce-operator/pce-operator/internal/pcepd/peer"
 	"github.com/pce-operator/pce-operator/internal/pcepd/store"
 )
@@ -25,6 +27,9 @@ type instance struct {
 	backlog []func()
 	conns   []*conn
 	expiry  store.Expiry
+	ledger  *control.Ledger
+	// watch brings it the plans.
+	watch pipe
 }
 
 // conn is a connection, and the PCE's machine for it.
@@ -36,11 +41,14 @@ type conn struct {
 	machine      *peer.Machine
 	alarm        alarm
 	toPCE, toPCC pipe
-	granting     bool
+	// arrived is the start of a message to the router.
+	arrived           []byte
+	granting, turning bool
 }
 
 func (w *world) startInstance() *instance {
-	i := &instance{incarnation: w.Uint64() | 1}
+	i := &instance{incarnation: w.Uint64() | 1, ledger: control.NewLedger(keys)}
+	i.ledger.Apply(w.etcd.Under(keys.Control()), true)
 	w.after(w.upTo(5*time.Second), func() { w.reap(i) })
 	return i
 }
@@ -58,7 +66,7 @@ func (i *instance) run(do func()) {
 func (w *world) accept(i *instance, r *router) *conn {
 	c := &conn{w: w, instance: i, router: r, claim: w.Uint64() | 1}
 	c.machine = peer.New(w.now, peer.Env{
-		Keys: keys, Layout: layout, Instance: fmt.Sprintf("%04x", i.incarnation>>48), Incarnation: i.incarnation,
+		Keys: keys, Layout: layout, Ledger: i.ledger, Instance: fmt.Sprintf("%04x", i.incarnation>>48), Incarnation: i.incarnation,
 		Claim: c.claim, Address: netip.AddrFrom4([4]byte{192, 0, 2, byte(w.IntN(4))}),
 	}, w.config)
 	i.conns = append(i.conns, c)
@@ -99,6 +107,10 @@ func (c *conn) perform(e peer.Effects) {
 		c.granting = true
 		w.after(w.latency(), func() { c.input(func() { c.granting = false; m.Granted(w.now) }) })
 	}
+	if m.Turn() == peer.WantsSlot && !c.turning {
+		c.turning = true
+		w.after(w.latency(), func() { c.input(func() { c.turning = false; m.TakeTurn(w.now) }) })
+	}
 	c.alarm.set(w, m.Deadline(), func() { c.input(func() { m.Tick(w.now) }) })
 	if m.Finished() {
 		c.instance.conns = slices.DeleteFunc(c.instance.conns, func(other *conn) bool { return other == c })
@@ -115,6 +127,8 @@ func (c *conn) notice(notice peer.Notice) {
 		} else {
 			w.saw(n.Mode.String() + " sync")
 		}
+	case peer.LabelsSynchronized:
+		w.saw(n.Mode.String() + " label sync")
 	case peer.Fault:
 		w.saw("PCErr " + n.Code.String())
 	case peer.Ended:
@@ -187,8 +201,38 @@ func (c *conn) write(txn *store.Txn) {
 }
 
 func (c *conn) commit(txn *store.Txn) store.Result {
-	c.router.unchecked = true
-	return c.w.etcd.Commit(txn)
+	return c.w.commit(c.router, txn)
+}
+
+func (w *world) commit(r *router, txn *store.Txn) store.Result {
+	r.unchecked = true
+	result := w.etcd.Commit(txn)
+	if txn.Guard != "" && !result.Applied {
+		w.saw("booking lost")
+	}
+	values := map[string][]byte{}
+	for _, op := range txn.Ops {
+		if result.Applied && strings.HasPrefix(op.Key, keys.Control()) {
+			values[op.Key] = op.Value
+		}
+	}
+	if len(values) > 0 {
+		w.publish(values, false)
+	}
+	return result
+}
+
+// publish is each instance's watch on the plans.
+func (w *world) publish(values map[string][]byte, reset bool) {
+	for _, i := range w.instances {
+		i.watch.then(w, func() {
+			i.run(func() {
+				if i.ledger.Apply(values, reset) {
+					w.tell(i, func(m *peer.Machine) { m.Wake(w.now) })
+				}
+			})
+		})
+	}
 }
 
 // reap is the instance's scan for state that has timed out, or that it failed to release.
@@ -208,10 +252,7 @@ func (w *world) reap(i *instance) {
 			default:
 				continue
 			}
-			w.after(w.latency(), func() {
-				w.etcd.Commit(&txn)
-				r.unchecked = true
-			})
+			w.after(w.latency(), func() { w.commit(r, &txn) })
 		}
 		i.expiry.EndScan()
 		w.after(5*time.Second, func() { w.reap(i) })

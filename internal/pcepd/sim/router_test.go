@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/pce-operator/pce-operator/internal/pcepd/emulator"
+	"github.com/pce-operator/pce-operator/internal/pcepd/labelsync"
 	"github.com/pce-operator/pce-operator/internal/pcepd/lspsync"
 	"github.com/pce-operator/pce-operator/internal/pceptest"
 	"github.com/pce-operator/pce-operator/pcepd/pcep"
@@ -23,6 +24,8 @@ type router struct {
 
 	// truth is the LSPs at each version of each boot; the last is the current one.
 	truth []map[pcep.DBVersion]contents
+	// labelTruth is the labels at each version that was ever stored or held.
+	labelTruth map[pcep.DBVersion][]labelsync.Entry
 	// introduced means that the current boot may put a version in its Open.
 	introduced bool
 	// unchecked means that something has happened that invariant 1 depends on.
@@ -36,6 +39,7 @@ func (w *world) newRouter(n int) *router {
 		SpeakerEntityID: fmt.Sprintf("r%d", n), Keepalive: 10, DeadTimer: 40, History: pick(w, []int{1, 3, 100}),
 		TriggersPerMinute: pick(w, []int{2, 60}), RedelegationTimeout: 3 * time.Second, StateTimeout: time.Minute,
 	}}
+	r.labelTruth = map[pcep.DBVersion][]labelsync.Entry{}
 	if w.chance(30) {
 		r.config.StartVersion = pcep.DBVersion(math.MaxUint64 - 1 - w.Uint64N(20))
 	}
@@ -48,8 +52,17 @@ func (w *world) newRouter(n int) *router {
 func (r *router) boot() {
 	w := r.w
 	r.config.Flags = pceptest.Flags(pick(w, []string{"USDFT", "USDFT", "USDT", "USDT", "USD", "UST", "USFT", "UT"}))
+	if w.network != nil {
+		r.config.Flags |= pcep.LSPInstantiation
+		r.config.Labels, r.config.LabelFlags = true, pick(w, []labelsync.Flags{7, 7, 7, 3, 1})
+	}
 	r.core, r.introduced = emulator.Boot(r.config), false
-	r.truth = append(r.truth, map[pcep.DBVersion]contents{})
+	r.truth = append(r.truth, map[pcep.DBVersion]contents{r.config.StartVersion: {}})
+	r.core.Sync.Stepped = func(v pcep.DBVersion) {
+		if r.truth[len(r.truth)-1][v] = r.contents(); v == 1 && r.config.StartVersion != 0 {
+			w.saw("wrap-around")
+		}
+	}
 	for range w.IntN(8) {
 		r.change()
 	}
@@ -64,7 +77,14 @@ func (r *router) connect() {
 
 func (r *router) receive(c *conn, data []byte) {
 	if c == r.conn {
-		r.input(func() { r.core.Receive(r.w.now, data) })
+		// One message at a time, so that every label version is seen.
+		for c.arrived = append(c.arrived, data...); c == r.conn; {
+			frame, rest, _ := pcep.Cut(c.arrived)
+			if c.arrived = rest; frame == nil {
+				return
+			}
+			r.input(func() { r.core.Receive(r.w.now, frame) })
+		}
 	}
 }
 
@@ -78,10 +98,8 @@ func (r *router) input(do func()) {
 	w := r.w
 	r.core.SetTime(w.now)
 	do()
-	if truth, v := r.truth[len(r.truth)-1], r.core.Sync.Version(); truth[v] == nil {
-		if truth[v] = r.contents(); v == 1 && r.config.StartVersion != 0 {
-			w.saw("wrap-around")
-		}
+	if labels := r.core.Labels; labels.Synced() {
+		w.checkLabels(r, labels.Version, labels.Entries())
 	}
 	if !r.introduced && r.core.Sync.Terms.Versioned() {
 		r.introduced, r.unchecked = true, true

@@ -29,8 +29,8 @@ func simulate(seed uint64, trace func(string, ...any)) *world {
 	w.changePolicy()
 	w.runFor(15 * time.Second)
 	for _, r := range w.routers {
-		// Damage is found by the next session.
-		if r.damaged {
+		// Damage is found by the next session, and one whose Open came late has no labels.
+		if r.damaged || w.network != nil && !r.core.Labels.Terms.Enabled {
 			r.disconnect(r.conn)
 		}
 		r.change()
@@ -38,6 +38,9 @@ func simulate(seed uint64, trace func(string, ...any)) *world {
 	w.runFor(70 * time.Second)
 	for _, r := range w.routers {
 		w.checkConverged(r)
+	}
+	if w.network != nil {
+		w.checkNetwork()
 	}
 	return w
 }
@@ -76,6 +79,7 @@ func TestSimulation(t *testing.T) {
 	for _, what := range []string{
 		"Full sync", "Delta sync", "Skipped sync", "resync", "PCErr 20/5", "fenced", "state timeout", "wrap-around",
 		"crash at a write", "write timed out yet committed", "frozen owner", "PCC reboot", "etcd wiped", "damaged chunk",
+		"Full label sync", "Delta label sync", "Skipped label sync", "PCErr 252/5", "booking lost", "circuit followed",
 	} {
 		if seen[what] == 0 && !t.Failed() {
 			t.Errorf("no run had: %s", what)

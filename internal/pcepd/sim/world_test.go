@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/pce-operator/pce-operator/internal/config"
+	"github.com/pce-operator/pce-operator/internal/pcepd/peer"
 	"github.com/pce-operator/pce-operator/internal/pcepd/store"
 	"github.com/pce-operator/pce-operator/internal/pcepd/store/storetest"
 )
@@ -25,9 +26,11 @@ type world struct {
 	// calm ends the faults, so that the run can converge.
 	calm bool
 
-	etcd      storetest.Memory
-	etcdAway  time.Time
-	config    *config.Admission
+	etcd     storetest.Memory
+	etcdAway time.Time
+	config   *peer.Config
+	// network is the topology and the intents, in the runs that have them.
+	network   *config.Config
 	instances []*instance
 	routers   []*router
 
@@ -46,11 +49,15 @@ func newWorld(seed uint64, trace func(string, ...any)) *world {
 		Rand: rand.New(rand.NewPCG(seed, 8232)), now: time.Unix(1<<30, 0),
 		etcd: storetest.Memory{}, trace: trace, seen: map[string]int{},
 	}
+	routers := 1 + w.IntN(2)
+	if seed%4 == 0 {
+		routers, w.network = nodes, w.newNetwork()
+	}
 	w.changePolicy()
 	for range 2 + w.IntN(2) {
 		w.instances = append(w.instances, w.startInstance())
 	}
-	for i := range 1 + w.IntN(2) {
+	for i := range routers {
 		w.routers = append(w.routers, w.newRouter(i))
 	}
 	return w

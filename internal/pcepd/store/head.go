@@ -54,6 +54,15 @@ type Status struct {
 
 	LastError     string `cbor:"23,keyasint,omitempty"`
 	LastErrorTime int64  `cbor:"24,keyasint,omitempty"`
+
+	Labels LabelStatus `cbor:"25,keyasint,omitzero"`
+}
+
+// LabelStatus is what a PCC has been sent of its label database.
+type LabelStatus struct {
+	Count    int            `cbor:"1,keyasint,omitempty"`
+	Version  pcep.DBVersion `cbor:"2,keyasint,omitempty"`
+	LastSync SyncRecord     `cbor:"3,keyasint,omitzero"`
 }
 
 // SyncRecord is a finished synchronization, or none if Time is 0.

@@ -43,6 +43,21 @@ func (k Keys) Chunks(id string) string { return string(k) + "chunks/" + url.Path
 
 func (k Keys) chunk(id string, sequence uint64) string { return k.Chunks(id) + hex(sequence) }
 
+// Labels holds one PCC's label database.
+func (k Keys) Labels(id string) string { return string(k) + "labels/" + url.PathEscape(id) }
+
+// Control is the prefix of the plans and the booking key. One watch sees both in order.
+func (k Keys) Control() string { return string(k) + "control/" }
+
+// Plans is the prefix of every PCC's plan.
+func (k Keys) Plans() string { return k.Control() + "plans/" }
+
+// Plan holds one PCC's plan.
+func (k Keys) Plan(id string) string { return k.Plans() + url.PathEscape(id) }
+
+// Booking gets a new value whenever bandwidth is given away.
+func (k Keys) Booking() string { return k.Control() + "booking" }
+
 // Instances is the prefix of the running instances, each under its lease.
 func (k Keys) Instances() string { return string(k) + "instances/" }
 

@@ -12,7 +12,8 @@ type Raw struct {
 	// Head is nil if the PCC is unknown.
 	Head []byte
 	// Chunks is by key, and may include orphans of an unfinished write.
-	Chunks map[string][]byte
+	Chunks       map[string][]byte
+	Plan, Labels []byte
 }
 
 // Snapshot is what is stored for one PCC.
@@ -23,6 +24,8 @@ type Snapshot struct {
 	// Err is ErrDamaged or ErrNewerFormat. Then there is no version and no LSP:
 	// state that cannot be read back whole is never offered (invariant 1).
 	Err error
+	// Plan and Labels are values for package control to decode, or nil.
+	Plan, Labels []byte
 
 	value []byte
 }
@@ -32,7 +35,7 @@ func (s *Snapshot) Known() bool { return s.value != nil }
 
 // Read decodes and verifies one PCC's state.
 func (k Keys) Read(id string, raw Raw) *Snapshot {
-	s := &Snapshot{Table: &lspdb.Table{}, value: raw.Head}
+	s := &Snapshot{Table: &lspdb.Table{}, value: raw.Head, Plan: raw.Plan, Labels: raw.Labels}
 	if s.Known() {
 		if s.Head, s.Err = DecodeHead(id, raw.Head); s.Err == nil {
 			s.Err = k.readChunks(&s.Head, raw.Chunks, s.Table)

@@ -6,6 +6,9 @@ type Txn struct {
 	// Expect is nil for a key that must be absent.
 	Expect []byte
 	Ops    []Op
+	// Guard, unless it is empty, is a second key, which must hold GuardExpect.
+	Guard       string
+	GuardExpect []byte
 }
 
 // Op puts Value at Key. With no Value it deletes Key, or all from Key up to End.
@@ -18,7 +21,7 @@ type Op struct {
 // Result is the certain outcome of a transaction.
 type Result struct {
 	Applied bool
-	// Found is what Key held instead, or nil if it was absent.
+	// Found is what Key held otherwise, or nil if it was absent.
 	Found []byte
 }
 
@@ -34,7 +37,9 @@ func (t *Txn) Size() int {
 
 // Forget removes all of a PCC, unless its head has changed.
 func (k Keys) Forget(id string, head []byte) Txn {
-	return Txn{Key: k.Head(id), Expect: head, Ops: []Op{{Key: k.Head(id)}, {Key: k.Chunks(id), End: PrefixEnd(k.Chunks(id))}}}
+	return Txn{Key: k.Head(id), Expect: head, Ops: []Op{
+		{Key: k.Head(id)}, {Key: k.Chunks(id), End: PrefixEnd(k.Chunks(id))}, {Key: k.Plan(id)}, {Key: k.Labels(id)},
+	}}
 }
 
 // Release marks a PCC as having no connection, unless its head has changed.

@@ -15,7 +15,7 @@ type Memory map[string][]byte
 
 // Commit runs a transaction.
 func (m Memory) Commit(txn *store.Txn) store.Result {
-	if found := m[txn.Key]; !bytes.Equal(found, txn.Expect) {
+	if found := m[txn.Key]; !bytes.Equal(found, txn.Expect) || !bytes.Equal(m[txn.Guard], txn.GuardExpect) {
 		return store.Result{Found: found}
 	}
 	for _, op := range txn.Ops {
@@ -44,5 +44,5 @@ func (m Memory) Under(prefix string) map[string][]byte {
 
 // Load reads a PCC.
 func (m Memory) Load(keys store.Keys, id string) *store.Snapshot {
-	return keys.Read(id, store.Raw{Head: m[keys.Head(id)], Chunks: m.Under(keys.Chunks(id))})
+	return keys.Read(id, store.Raw{Head: m[keys.Head(id)], Chunks: m.Under(keys.Chunks(id)), Plan: m[keys.Plan(id)], Labels: m[keys.Labels(id)]})
 }

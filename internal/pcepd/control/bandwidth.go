@@ -1,0 +1,74 @@
+package control
+
+import (
+	"maps"
+
+	"github.com/pce-operator/pce-operator/internal/pcepd/te"
+)
+
+// charge is bit/s on arcs, by te.Graph.Key.
+type charge map[uint64]uint64
+
+func (c *Controller) chargeOf(w *te.Walk, bits uint64) charge {
+	load := charge{}
+	for _, share := range w.Shares {
+		if part := uint64(float64(bits) * share.Fraction); part > 0 {
+			load[c.net.Graph.Key(share.Arc)] += part
+		}
+	}
+	return load
+}
+
+// beyond returns what a charge needs on top of another.
+func (ch charge) beyond(held charge) charge {
+	extra := charge{}
+	for key, bits := range ch {
+		if bits > held[key] {
+			extra[key] = bits - held[key]
+		}
+	}
+	return extra
+}
+
+// recharge replaces one of the charges that make up the PCC's load.
+func (c *Controller) recharge(held *charge, next charge) {
+	if !maps.Equal(*held, next) {
+		adjust(c.load, *held, next)
+		*held, c.dirty = next, true
+	}
+}
+
+// bookedByOthers is what an arc carries for all PCCs, on all instances, but for
+// the given charges. Our own part comes from memory, which is ahead of the ledger.
+func (c *Controller) bookedByOthers(mine ...charge) func(te.Arc) uint64 {
+	return func(a te.Arc) uint64 {
+		r, key := c.snapshot(), c.net.Graph.Key(a)
+		booked := r.loads.Booked[key] - r.own[key] + c.load[key]
+		for _, ch := range mine {
+			booked -= min(booked, ch[key])
+		}
+		return booked
+	}
+}
+
+func (c *Controller) snapshot() *round {
+	if c.round.loads == nil {
+		c.round.loads, c.round.own = c.ledger.Loads(c.router.ID)
+	}
+	return c.round
+}
+
+// book sets a charge for bandwidth that is being given away, and reports whether it may.
+// Growth needs this PCC's turn, and makes the commit depend on what the round has seen.
+func (c *Controller) book(held *charge, next charge) bool {
+	if len(next.beyond(*held)) > 0 {
+		if !c.round.turn {
+			return false
+		}
+		c.snapshot().books = true
+	}
+	before := *held
+	c.round.undos = append(c.round.undos, func() { c.recharge(held, before) })
+	c.recharge(held, next)
+	return true
+}
