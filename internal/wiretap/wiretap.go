@@ -5,8 +5,10 @@ package wiretap
 import (
 	"context"
 	"net"
+	"slices"
 	"sync"
 
+	"github.com/pce-operator/pce-operator/internal/pcepd/labelsync"
 	"github.com/pce-operator/pce-operator/pcepd/pcc"
 	"github.com/pce-operator/pce-operator/pcepd/pcep"
 )
@@ -15,6 +17,8 @@ import (
 type Counts struct {
 	// Reports leaves out end-of-sync markers. ReportBytes is all PCRpt messages.
 	Reports, ReportBytes int
+	// Labels is the PCE's label updates, without end-of-sync markers.
+	Labels int
 }
 
 // Tap adds up connections.
@@ -45,9 +49,18 @@ func (t *Tap) On(dial pcc.Dialer) pcc.Dialer {
 
 type tapped struct {
 	net.Conn
-	tap     *Tap
-	written []byte
+	tap *Tap
+	// These hold the start of a message.
+	written, read []byte
 }
+
+func (c *tapped) Read(b []byte) (int, error) {
+	n, err := c.Conn.Read(b)
+	c.read = c.tap.count(append(c.read, b[:n]...))
+	return n, err
+}
+
+var labelWire = labelsync.WireOf(pcep.LabelCodePoints{})
 
 // Write counts first, so that the PCE cannot have seen more than the tap.
 func (c *tapped) Write(b []byte) (int, error) {
@@ -64,14 +77,15 @@ func (t *Tap) count(stream []byte) []byte {
 		if frame == nil {
 			return stream
 		}
-		if stream = rest; frame.Type() == pcep.MsgPCRpt {
+		switch stream = rest; frame.Type() {
+		case pcep.MsgPCRpt:
 			t.counts.ReportBytes += len(frame)
 			reports, _ := pcep.Reports(nil, frame)
-			for _, r := range reports {
-				if !r.EndOfSync() {
-					t.counts.Reports++
-				}
-			}
+			t.counts.Reports += len(slices.DeleteFunc(reports, func(r pcep.Report) bool { return r.EndOfSync() }))
+		case labelWire.Message:
+			message, _ := pcep.Decode(frame)
+			updates, _ := labelWire.Decode(message)
+			t.counts.Labels += len(slices.DeleteFunc(updates, labelsync.Update.EndOfSync))
 		}
 	}
 }

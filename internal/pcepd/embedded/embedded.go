@@ -7,6 +7,7 @@ import (
 	"net/url"
 	"os"
 	"path/filepath"
+	"strings"
 	"time"
 
 	"go.etcd.io/etcd/client/pkg/v3/fileutil"
@@ -51,11 +52,10 @@ func Start(dir, listen string) (_ *Etcd, err error) {
 	}
 	client := url.URL{Scheme: "http", Host: listen}
 	if listen == "" {
-		// A socket's path must be short, which dir need not be.
-		if e.sockets, err = os.MkdirTemp("", "pcepd"); err != nil {
+		if client.Path, err = e.socketPath(dir); err != nil {
 			return nil, err
 		}
-		client = url.URL{Scheme: "unix", Path: filepath.Join(e.sockets, "etcd")}
+		client.Scheme = "unix"
 	}
 
 	cfg := embed.NewConfig()
@@ -80,6 +80,19 @@ func Start(dir, listen string) (_ *Etcd, err error) {
 		e.Endpoint = "http://" + e.server.Clients[0].Addr().String()
 	}
 	return e, nil
+}
+
+// socketPath is under dir, unless that is too long for a socket or unfit for a URL.
+func (e *Etcd) socketPath(dir string) (path string, err error) {
+	const maxSocketPath = 100
+	if path, err = filepath.Abs(filepath.Join(dir, "etcd", "socket")); err != nil {
+		return "", err
+	}
+	if len(path) <= maxSocketPath && (&url.URL{Path: path}).EscapedPath() == path && !strings.Contains(path, ":") {
+		return path, os.MkdirAll(filepath.Dir(path), 0o700)
+	}
+	e.sockets, err = os.MkdirTemp("", "pcepd")
+	return filepath.Join(e.sockets, "socket"), err
 }
 
 // Close stops etcd.
