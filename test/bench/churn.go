@@ -1,0 +1,120 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"regexp"
+	"strconv"
+	"sync/atomic"
+	"time"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/pce-operator/pce-operator/internal/process"
+	"github.com/pce-operator/pce-operator/pcepd/admin"
+	"github.com/pce-operator/pce-operator/pcepd/pcc"
+)
+
+// churn sends each report in a write of its own, from all routers in turn.
+func (b *bench) churn(ctx context.Context) error {
+	return b.withRig(ctx, func(r *rig) error {
+		all := newRouters(b.pccs, b.lsps, pcc.RFC8232)
+		defer all.close()
+		if _, err := r.step(ctx, all, admin.Full); err != nil {
+			return err
+		}
+		instance, began := r.instances[0], time.Now()
+		var sent atomic.Int64
+		var tasks errgroup.Group
+		tasks.Go(func() error {
+			for time.Since(began) < b.soak && ctx.Err() == nil {
+				time.Sleep(5 * time.Millisecond)
+				for due := int64(min(time.Since(began), b.soak).Seconds() * float64(b.rate)); sent.Load() < due && time.Since(began) < b.soak; {
+					if err := all[sent.Add(1)%int64(len(all))].report(); err != nil {
+						return err
+					}
+				}
+			}
+			return ctx.Err()
+		})
+		tasks.Go(func() error { return b.observe(ctx, r, began, &sent) })
+		tasks.Go(func() error { return b.profile(ctx, instance) })
+		if err := tasks.Wait(); err != nil {
+			return err
+		}
+		return conclude(ctx, r, all)
+	})
+}
+
+func (b *bench) observe(ctx context.Context, r *rig, began time.Time, sent *atomic.Int64) error {
+	const rows = 10
+	say("| After | Reports a second | Memory | etcd's file |\n|---|---|---|---|")
+	var last int64
+	for row := time.Duration(1); row <= rows; row++ {
+		select {
+		case <-time.After(time.Until(began.Add(b.soak * row / rows))):
+		case <-ctx.Done():
+			return ctx.Err()
+		}
+		now := sent.Load()
+		resident, errMemory := memory(r.instances[0], "VmRSS")
+		size, errSize := r.etcdMetric(ctx, "etcd_mvcc_db_total_size_in_bytes")
+		if err := errors.Join(errMemory, errSize); err != nil {
+			return err
+		}
+		say("| %v | %.0f | %.0f MB | %.0f MB |", b.soak*row/rows, float64(now-last)/(b.soak/rows).Seconds(), resident/1e6, size/1e6)
+		last = now
+	}
+	return nil
+}
+
+func (b *bench) profile(ctx context.Context, i *process.Instance) error {
+	if b.profiles == "" {
+		return nil
+	}
+	for _, p := range [][2]string{{"cpu.prof", "profile?seconds=20"}, {"heap.prof", "heap"}} {
+		profile, err := fetch(ctx, "http://"+i.Metrics+"/debug/pprof/"+p[1])
+		if err := errors.Join(err, os.WriteFile(filepath.Join(b.profiles, p[0]), profile, 0o644)); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// conclude waits for etcd to have every router's last version.
+func conclude(ctx context.Context, r *rig, all routers) error {
+	deadline := time.Now().Add(time.Minute)
+	for _, router := range all {
+		for head, err := r.store.Head(ctx, router.id); head.Version != router.version; head, err = r.store.Head(ctx, router.id) {
+			if err != nil || time.Now().After(deadline) {
+				return errors.Join(err, fmt.Errorf("%s is at version %d, and etcd at %d", router.id, router.version, head.Version))
+			}
+		}
+		if router.lost.Load() {
+			return fmt.Errorf("%s lost its session", router.id)
+		}
+	}
+	metrics, err := fetch(ctx, "http://"+r.instances[0].Metrics+"/metrics")
+	commits, err := numberAfter(metrics, err, "pcepd_commit_lag_seconds_count")
+	say("\nNo session was lost. Commit lag over %.0f commits: p50 %.2f s, p99 %.2f s.", commits, quantile(metrics, 0.5*commits), quantile(metrics, 0.99*commits))
+	return err
+}
+
+var lagBucket = regexp.MustCompile(`pcepd_commit_lag_seconds_bucket\{le="(\S+)"\} (\S+)`)
+
+// quantile interpolates within a bucket, as Prometheus does.
+func quantile(metrics []byte, rank float64) (seconds float64) {
+	var below float64
+	for _, match := range lagBucket.FindAllSubmatch(metrics, -1) {
+		bound, _ := strconv.ParseFloat(string(match[1]), 64)
+		count, _ := strconv.ParseFloat(string(match[2]), 64)
+		if count >= rank {
+			return seconds + (bound-seconds)*(rank-below)/(count-below)
+		}
+		seconds, below = bound, count
+	}
+	return seconds
+}
