@@ -29,7 +29,7 @@ func assess(seats []seat, members roster) Health {
 	switch {
 	case members != nil && troubles == nil:
 		return Health{true, Healthy, ""}
-	case !slices.ContainsFunc(seats, func(s seat) bool { return !s.ticketed }):
+	case !slices.ContainsFunc(seats, func(s seat) bool { return !s.ticketed || s.joining }):
 		return Health{members != nil, "Starting", message}
 	case members != nil:
 		return Health{true, "Degraded", message}

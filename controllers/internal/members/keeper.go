@@ -18,8 +18,13 @@ import (
 	"github.com/pce-operator/pce-operator/controllers/internal/kube"
 )
 
-// etcdTimeout bounds each request to etcd.
-const etcdTimeout = 3 * time.Second
+const (
+	// etcdTimeout bounds each request to etcd.
+	etcdTimeout = 3 * time.Second
+
+	reminderAnnotation = "pce-operator.io/etcd-reminded"
+	remindInterval     = 3 * time.Second
+)
 
 // Keeper looks after the members of one cluster.
 type Keeper struct {
@@ -101,12 +106,20 @@ func (k Keeper) take(ctx context.Context, s step, seats []seat, members roster) 
 	switch s.action {
 	case found:
 		// The token makes a new cluster ID, so that no member of an earlier etcd can mix in.
-		return k.setTicket(ctx, pod, string(seats[0].pod.UID), "new", initialCluster(seats))
+		return k.setTicket(ctx, pod, string(seats[0].pod.UID), newCluster, initialCluster(seats))
 	case admit:
 		present := slices.DeleteFunc(slices.Clone(seats), func(s seat) bool { return members.find(s) == nil })
-		return k.setTicket(ctx, pod, string(pod.UID), "existing", initialCluster(present))
+		return k.setTicket(ctx, pod, string(pod.UID), existingCluster, initialCluster(present))
 	case revoke:
-		return k.setTicket(ctx, pod, "", "existing", "")
+		return k.setTicket(ctx, pod, "", existingCluster, "")
+	case remind:
+		// The kubelet can miss a ticket that arrives while it syncs the pod, and looks again
+		// only after a minute, or at the pod's next change.
+		if now := time.Now().UTC().Truncate(remindInterval).Format(time.RFC3339); pod.Annotations[reminderAnnotation] != now {
+			patch := client.MergeFrom(pod.DeepCopy())
+			pod.Annotations[reminderAnnotation] = now
+			err = client.IgnoreNotFound(k.API.Patch(ctx, pod, patch))
+		}
 	case remove:
 		_, err = k.Etcd.MemberRemove(etcdCtx, members.find(s.seat).ID)
 	case add:

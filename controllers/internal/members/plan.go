@@ -16,6 +16,7 @@ const (
 	admit   action = "EtcdLearnerAdmitted"
 	promote action = "EtcdMemberPromoted"
 	revoke  action = "EtcdTicketRevoked"
+	remind  action = "EtcdPodReminded"
 	restart action = "EtcdPodRestarted"
 	discard action = "EtcdVolumeDiscarded"
 )
@@ -42,24 +43,29 @@ func plan(seats []seat, members roster) []step {
 	if steps := each(seats, restart, func(s seat) bool { return s.stuck }); steps != nil {
 		return steps
 	}
+	steps := each(seats, remind, func(s seat) bool { return s.ticketed && s.atGate })
 	if members == nil {
-		return planWithoutQuorum(seats)
+		return append(steps, planWithoutQuorum(seats)...)
 	}
 	// A ticket goes only once the pod's status shows it past the gate, or the pod would look empty again.
-	steps := each(seats, revoke, func(s seat) bool { return s.ticketed && s.ready })
+	steps = append(steps, each(seats, revoke, func(s seat) bool { return s.ticketed && s.ready })...)
 	return append(steps, planReplacement(seats, members)...)
 }
 
-// planWithoutQuorum founds a new etcd only once the old one provably cannot return.
+// planWithoutQuorum founds a new etcd only once the old one cannot have a quorum again.
 func planWithoutQuorum(seats []seat) []step {
-	count := map[volume]int{}
+	var lost, learners int
 	for _, s := range seats {
-		count[s.volume]++
+		if s.volume == empty {
+			lost++
+		} else if s.joining {
+			learners++ // it has no vote, and only a quorum could give it one
+		}
 	}
 	switch {
-	case count[empty] == len(seats):
+	case lost == len(seats):
 		return each(seats, found, func(seat) bool { return true })
-	case count[empty] > len(seats)/2:
+	case lost > 0 && lost+learners > len(seats)/2:
 		// A survivor may have missed the withdrawal of a version, and would offer one that
 		// lies. The routers hold the truth, so a full sync is the safe way back.
 		return each(seats, discard, func(s seat) bool { return s.volume == inUse })

@@ -22,8 +22,11 @@ func podIn(state string) *corev1.Pod {
 	pod.Annotations = map[string]string{build.AuthorityAnnotation: "ca"}
 	inspect, await := exited(etcdgate.HasData), exited("")
 	state, ticketed := strings.CutSuffix(state, "+ticket")
+	state, founding := strings.CutSuffix(state, "+new")
 	if ticketed {
-		pod.Annotations[build.TicketAnnotation] = "t"
+		pod.Annotations[build.TicketAnnotation], pod.Annotations[build.InitialStateAnnotation] = "t", existingCluster
+	} else if founding {
+		pod.Annotations[build.TicketAnnotation], pod.Annotations[build.InitialStateAnnotation] = "t", newCluster
 	}
 	switch state {
 	case "absent":
@@ -48,7 +51,7 @@ func podIn(state string) *corev1.Pod {
 }
 
 func TestPlan(t *testing.T) {
-	verbs := map[action]string{found: "found", remove: "remove", add: "add", admit: "admit", promote: "promote", revoke: "revoke", restart: "restart", discard: "discard"}
+	verbs := map[action]string{found: "found", remove: "remove", add: "add", admit: "admit", promote: "promote", revoke: "revoke", remind: "remind", restart: "restart", discard: "discard"}
 	// In members, V is a voter, L a learner, l a learner that has never run, and - nobody. "" is no quorum.
 	for _, c := range []struct{ pods, members, steps, health string }{
 		{"ready ready ready", "VVV", "", "Healthy"},
@@ -60,8 +63,9 @@ func TestPlan(t *testing.T) {
 		{"empty empty passing", "", "", "Starting"},
 		{"empty empty empty", "", "found0 found1 found2", "Starting"},
 		{"empty", "", "found0", "Starting"},
-		{"empty+ticket empty+ticket empty+ticket", "", "", "Starting"},
-		{"ready+ticket started+ticket ready+ticket", "VVV", "revoke0 revoke2", "Starting"},
+		{"empty+new started+new empty+new", "", "remind0 remind2", "Starting"},
+		{"started+new started+new empty", "", "", "Starting"},
+		{"ready+new started+new ready+new", "VVV", "revoke0 revoke2", "Starting"},
 
 		// One member is replaced, a step at a time.
 		{"ready ready pending", "VVV", "", "Degraded"},
@@ -69,19 +73,21 @@ func TestPlan(t *testing.T) {
 		{"ready ready empty", "VVV", "remove2", "Degraded"},
 		{"ready ready empty", "VV-", "add2", "Degraded"},
 		{"ready ready empty", "VVl", "admit2", "Degraded"},
-		{"ready ready empty+ticket", "VVl", "", "Degraded"},
+		{"ready ready empty+ticket", "VVl", "remind2", "Degraded"},
 		{"ready ready started+ticket", "VVL", "promote2", "Degraded"},
 		{"ready ready empty", "VVL", "remove2", "Degraded"},
 		{"ready ready started", "VV-", "discard2", "Degraded"},
 
 		// etcd takes one learner at a time.
 		{"ready ready ready empty empty", "VVV-V", "remove4", "Degraded"},
-		{"ready ready ready empty+ticket empty", "VVVl-", "", "Degraded"},
+		{"ready ready ready empty+ticket empty", "VVVl-", "remind3", "Degraded"},
 
 		// Data is discarded only when most of it is provably gone.
 		{"started started empty", "", "", "NoQuorum"},
 		{"started absent empty", "", "", "NoQuorum"},
 		{"started empty empty", "", "discard0", "NoQuorum"},
+		{"empty started started+ticket", "", "discard1 discard2", "NoQuorum"},
+		{"started started started+ticket", "", "", "NoQuorum"},
 		{"ready empty empty", "V--", "add1", "Degraded"},
 		{"started started started empty empty", "", "", "NoQuorum"},
 

@@ -21,7 +21,11 @@ type seat struct {
 	volume volume
 	// ticketed means that the pod may start etcd on an empty volume.
 	ticketed bool
-	ready    bool
+	// atGate means that the pod's second init container is running.
+	atGate bool
+	// joining means that the ticket is a learner's, and the pod has yet to become ready as a voter.
+	joining bool
+	ready   bool
 	// stuck means that only a new pod, whose gate looks again, can get further.
 	stuck bool
 }
@@ -37,25 +41,33 @@ const (
 	inUse
 )
 
+// The values of etcd's --initial-cluster-state.
+const (
+	newCluster      = "new"
+	existingCluster = "existing"
+)
+
 // noDataMessage is how etcd fails on a volume that was wiped after the gate.
 const noDataMessage = "cannot fetch cluster info from peer urls"
 
 // observe reads a pod, which may be nil. authority identifies the current CA.
 func observe(member build.Member, pod *corev1.Pod, authority string) seat {
-	s := seat{Member: member, pod: pod}
+	s := seat{Member: member, pod: pod, volume: unknown}
 	if pod == nil || pod.DeletionTimestamp != nil {
 		return s
 	}
 	s.ticketed = pod.Annotations[build.TicketAnnotation] != ""
 	inspect := statusOf(pod.Status.InitContainerStatuses, build.InspectContainer).State.Terminated
 	await := statusOf(pod.Status.InitContainerStatuses, build.AwaitContainer).State
+	s.atGate = await.Running != nil
 	switch {
 	case s.ticketed, await.Terminated != nil && await.Terminated.ExitCode == 0:
 		s.volume = inUse
-	case await.Running != nil && inspect != nil && inspect.Message == etcdgate.Empty:
+	case s.atGate && inspect != nil && inspect.Message == etcdgate.Empty:
 		s.volume = empty
 	}
 	s.ready = kube.Ready(pod)
+	s.joining = s.ticketed && !s.ready && pod.Annotations[build.InitialStateAnnotation] == existingCluster
 
 	etcd := statusOf(pod.Status.ContainerStatuses, build.EtcdContainer)
 	if crash := etcd.LastTerminationState.Terminated; crash != nil && etcd.State.Running == nil {
