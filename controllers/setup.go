@@ -3,7 +3,7 @@
 //	internal/cluster  reconciles a PCECluster: its objects, configuration and status
 //	internal/build    makes those objects
 //	internal/members  forms and repairs managed etcd
-//	internal/peers    turns the state in etcd into PCCPeer status
+//	internal/publish  turns the state in etcd into the status of the other resources
 //	internal/link     connects to each cluster's etcd
 //	internal/kube     applies objects, and rations writes
 package controllers
@@ -33,7 +33,7 @@ import (
 	"github.com/pce-operator/pce-operator/controllers/internal/cluster"
 	"github.com/pce-operator/pce-operator/controllers/internal/kube"
 	"github.com/pce-operator/pce-operator/controllers/internal/link"
-	"github.com/pce-operator/pce-operator/controllers/internal/peers"
+	"github.com/pce-operator/pce-operator/controllers/internal/publish"
 )
 
 // Options configures the operator.
@@ -76,7 +76,7 @@ func Setup(ctx context.Context, config *rest.Config, options Options) (manager.M
 	}
 	if err := errors.Join(
 		clusters.Register(mgr),
-		peers.Orphans{API: api}.Register(ctx, mgr),
+		publish.Register(ctx, mgr, api),
 		mgr.AddHealthzCheck("ping", healthz.Ping),
 		mgr.AddReadyzCheck("ping", healthz.Ping),
 	); err != nil {

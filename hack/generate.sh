@@ -35,9 +35,12 @@ drop_borrowed_descriptions() {
     { print }
   '
 }
+# controller-gen's pattern for a quantity admits exponents that Go cannot parse, such
+# as 1e1.5. One stored resource like that would keep the operator from listing any.
+bound_exponents() { sed '/pattern: .*KMGTPE/s/(\[eE\].*/([eE][-+]?[0-9]{1,2}))?$/'; }
 for crd in "$out"/crd/*.yaml; do
   name=$(basename "$crd")
-  drop_borrowed_descriptions <"$crd" | tee "$out/config/crd/bases/$name" >"$out/$chart/crds/$name"
+  drop_borrowed_descriptions <"$crd" | bound_exponents | tee "$out/config/crd/bases/$name" >"$out/$chart/crds/$name"
 done
 rm -r "$out/crd"
 {

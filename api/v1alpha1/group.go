@@ -36,11 +36,16 @@ const (
 	DiscoveredLabel = "pce-operator.io/discovered"
 	// ResyncAnnotation on a PCCPeer asks for one resynchronization for each new value.
 	ResyncAnnotation = "pce-operator.io/resync"
+	// IntentFinalizer holds an LSPIntent until the router has deleted its LSP.
+	IntentFinalizer = "pce-operator.io/lsp"
+	// ForceDeleteAnnotation with the value "true" lets an LSPIntent go without waiting for the router.
+	ForceDeleteAnnotation = "pce-operator.io/force-delete"
 )
 
 // The types of conditions.
 const (
-	// ConditionReady means that a PCECluster takes sessions, or that a PCCPeer is up and synchronized.
+	// ConditionReady means that a PCECluster takes sessions, or that a PCCPeer is up and
+	// synchronized, or that the router reports an LSPIntent's path.
 	ConditionReady = "Ready"
 	// ConditionAccepted means that the spec is in force as written.
 	ConditionAccepted = "Accepted"

@@ -53,6 +53,9 @@ type PCCPeerStatus struct {
 	// ResyncRequest is the answer to the annotation pce-operator.io/resync.
 	ResyncRequest *ResyncRequest `json:"resyncRequest,omitempty"`
 
+	// Labels is what the router has been sent of its label database.
+	Labels *LabelStatus `json:"labels,omitempty"`
+
 	// Capabilities names what each side's Open advertised.
 	Capabilities *Capabilities `json:"capabilities,omitempty"`
 
@@ -92,6 +95,16 @@ type Resync struct {
 	// Time is when it ended.
 	// +optional
 	Time metav1.Time `json:"time,omitzero"`
+}
+
+// LabelStatus describes a router's label database.
+type LabelStatus struct {
+	// Count is the number of labels.
+	Count int32 `json:"count"`
+	// DBVersion is the label database's version, in decimal.
+	DBVersion string `json:"dbVersion,omitempty"`
+	// LastSync is the latest label synchronization. Its reports are label updates.
+	LastSync *Sync `json:"lastSync,omitempty"`
 }
 
 // ResyncRequest is the answer to one value of the resync annotation.

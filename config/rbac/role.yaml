@@ -72,27 +72,39 @@ rules:
 - apiGroups:
   - pce-operator.io
   resources:
+  - lspintents
+  verbs:
+  - get
+  - list
+  - patch
+  - watch
+- apiGroups:
+  - pce-operator.io
+  resources:
+  - lspintents/status
+  - pccpeers/status
+  - pceclusters/finalizers
+  - pceclusters/status
+  - topologies/status
+  verbs:
+  - update
+- apiGroups:
+  - pce-operator.io
+  resources:
   - pccpeers
   verbs:
   - create
   - delete
   - get
   - list
-  - update
+  - patch
   - watch
-- apiGroups:
-  - pce-operator.io
-  resources:
-  - pccpeers/status
-  - pceclusters/finalizers
-  - pceclusters/status
-  verbs:
-  - update
 - apiGroups:
   - pce-operator.io
   resources:
   - pceclusters
   - syncpolicies
+  - topologies
   verbs:
   - get
   - list

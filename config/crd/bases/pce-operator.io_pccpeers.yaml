@@ -238,6 +238,61 @@ spec:
                 description: Instance is the pod that serves the router, or was the
                   last to.
                 type: string
+              labels:
+                description: Labels is what the router has been sent of its label
+                  database.
+                properties:
+                  count:
+                    description: Count is the number of labels.
+                    format: int32
+                    type: integer
+                  dbVersion:
+                    description: DBVersion is the label database's version, in decimal.
+                    type: string
+                  lastSync:
+                    description: LastSync is the latest label synchronization. Its
+                      reports are label updates.
+                    properties:
+                      added:
+                        description: Added counts LSPs that were not stored.
+                        format: int32
+                        type: integer
+                      bytes:
+                        description: Bytes is what the router sent for it.
+                        format: int64
+                        type: integer
+                      changed:
+                        description: Changed counts LSPs that were stored differently.
+                        format: int32
+                        type: integer
+                      mode:
+                        description: Mode is Full, Delta or Skipped.
+                        type: string
+                      purged:
+                        description: Purged counts stored LSPs that the router no
+                          longer has.
+                        format: int32
+                        type: integer
+                      reports:
+                        description: Reports counts the LSPs sent, without the end-of-sync
+                          marker.
+                        format: int32
+                        type: integer
+                      time:
+                        description: Time is when it ended.
+                        format: date-time
+                        type: string
+                    required:
+                    - added
+                    - bytes
+                    - changed
+                    - mode
+                    - purged
+                    - reports
+                    type: object
+                required:
+                - count
+                type: object
               lastError:
                 description: LastError is the latest session error or refusal.
                 properties:

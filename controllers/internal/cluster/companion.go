@@ -11,8 +11,9 @@ import (
 	"sigs.k8s.io/controller-runtime/pkg/log"
 
 	"github.com/pce-operator/pce-operator/api/v1alpha1"
-	"github.com/pce-operator/pce-operator/controllers/internal/peers"
+	"github.com/pce-operator/pce-operator/controllers/internal/publish"
 	"github.com/pce-operator/pce-operator/internal/pcepd/etcdstore"
+	"github.com/pce-operator/pce-operator/pcepd/topology"
 )
 
 const maintenanceInterval = 10 * time.Second
@@ -22,10 +23,12 @@ const maintenanceInterval = 10 * time.Second
 type companion struct {
 	uid       types.UID
 	stop      context.CancelFunc
-	publisher *peers.Publisher
+	publisher *publish.Publisher
 	// quota is managed etcd's while it has a quorum, and otherwise 0.
 	quota atomic.Int64
 
+	// lastTopology is the last one stored, which an etcd that lost it gets back.
+	lastTopology  *topology.Topology
 	secrets       secretCache
 	statusWritten time.Time
 }
@@ -42,7 +45,7 @@ func (r *Reconciler) companionOf(ctx context.Context, cluster *v1alpha1.PCEClust
 	}
 	// It runs until dismissed, or until the process ends with its leadership.
 	ctx, stop := context.WithCancel(log.IntoContext(context.WithoutCancel(ctx), log.Log.WithValues("cluster", key.String())))
-	c := &companion{uid: cluster.UID, stop: stop, publisher: peers.NewPublisher(r.API, r.Links)}
+	c := &companion{uid: cluster.UID, stop: stop, publisher: publish.NewPublisher(r.API, r.Links)}
 	go c.publisher.Run(ctx)
 	go wait.UntilWithContext(ctx, func(ctx context.Context) {
 		if link, quota := r.Links.Get(key), c.quota.Load(); link != nil && quota > 0 {

@@ -2,42 +2,71 @@ package cluster
 
 import (
 	"context"
+	"errors"
+	"slices"
 
 	"sigs.k8s.io/controller-runtime/pkg/client"
 
 	"github.com/pce-operator/pce-operator/api/v1alpha1"
 	"github.com/pce-operator/pce-operator/controllers/internal/members"
-	"github.com/pce-operator/pce-operator/controllers/internal/peers"
+	"github.com/pce-operator/pce-operator/controllers/internal/publish"
+	"github.com/pce-operator/pce-operator/internal/pcepd/etcdstore"
 	"github.com/pce-operator/pce-operator/internal/resolve"
 )
 
 // keepConfig stores the resolved configuration. Doing so on every pass gives it back to an etcd that lost it.
 func (p *pass) keepConfig(ctx context.Context) {
-	in, err := p.gather(ctx)
+	// A partial input would turn routers away, and delete LSPs.
+	resources, err := publish.Of(ctx, p.API, p.key(p.cluster.Name))
 	if !p.ok(err) {
-		return // a partial input would turn routers away
+		return
+	}
+	resources.Intents = slices.DeleteFunc(resources.Intents, func(i v1alpha1.LSPIntent) bool { return !publish.InForce(&i) })
+	in, err := p.gather(ctx, resources)
+	if !p.ok(err) {
+		return
 	}
 	result := resolve.Resolve(in)
 	p.problems = append(p.problems, result.ClusterProblems...)
-	if connection := p.Links.Get(p.key(p.cluster.Name)); p.etcd.Quorum {
-		if err := connection.PutConfig(ctx, result.Config); err != nil {
-			p.etcd = members.Health{Reason: "Unavailable", Message: "the configuration is not stored: " + err.Error()}
+
+	notStored := errors.New("etcd is unavailable")
+	if p.etcd.Quorum {
+		switch err := p.store(ctx, result); {
+		case err == nil:
+			notStored, p.lastTopology = nil, result.Config.Topology
+		case errors.Is(err, etcdstore.ErrConfigTooLarge):
+			notStored = err
+			p.problems = append(p.problems, resolve.Problem{Reason: publish.NotStored, Message: err.Error() + "; the last one stays in force"})
+		default:
+			p.etcd = members.Health{Reason: "Unavailable", Message: err.Error()}
 		}
 	}
-	p.publisher.Configure(p.cluster.DeepCopy(), in.Peers, result)
+	p.publisher.Configure(p.cluster.DeepCopy(), resources, result, notStored)
 }
 
-func (p *pass) gather(ctx context.Context) (resolve.Input, error) {
-	in := resolve.Input{Cluster: p.cluster.Spec, Translated: p.cluster.Translated(), Secrets: map[string]map[string][]byte{}}
+func (p *pass) store(ctx context.Context, result resolve.Result) error {
+	connection := p.Links.Get(p.key(p.cluster.Name))
+	if result.TopologyProblems != nil && p.lastTopology == nil { // an earlier operator may have stored a good one
+		stored, err := connection.Config(ctx)
+		if err != nil {
+			return err
+		} else if stored != nil {
+			result.Config.Topology = stored.Topology
+		}
+	}
+	return connection.PutConfig(ctx, result.Config)
+}
+
+func (p *pass) gather(ctx context.Context, resources publish.Resources) (resolve.Input, error) {
+	in := resolve.Input{
+		Cluster: p.cluster.Spec, Peers: resources.Peers, Topologies: resources.Topologies, Intents: resources.Intents,
+		LastTopology: p.lastTopology, Translated: p.cluster.Translated(), Secrets: map[string]map[string][]byte{},
+	}
 	var policies v1alpha1.SyncPolicyList
 	if err := p.API.List(ctx, &policies, client.InNamespace(p.cluster.Namespace)); err != nil {
 		return in, err
 	}
 	in.Policies = policies.Items
-	var err error
-	if in.Peers, err = peers.Of(ctx, p.API, p.key(p.cluster.Name)); err != nil {
-		return in, err
-	}
 	for i := range in.Peers {
 		ref := in.Peers[i].Spec.Authentication.MD5KeySecretRef
 		if ref == nil || in.Translated || in.Secrets[string(ref.Name)] != nil {

@@ -7,6 +7,7 @@ import (
 	"sync"
 	"time"
 
+	corev1 "k8s.io/api/core/v1"
 	apierrors "k8s.io/apimachinery/pkg/api/errors"
 	"k8s.io/apimachinery/pkg/types"
 	"sigs.k8s.io/controller-runtime/pkg/reconcile"
@@ -78,7 +79,8 @@ func (r *Reconciler) Reconcile(ctx context.Context, request reconcile.Request) (
 
 // ok records err, and reports whether it is nil.
 func (p *pass) ok(err error) bool {
-	if err != nil {
+	// A namespace that is being deleted refuses new objects, and takes the cluster next.
+	if err != nil && !apierrors.HasStatusCause(err, corev1.NamespaceTerminatingCause) {
 		p.errs = append(p.errs, err)
 	}
 	return err == nil

@@ -21,7 +21,7 @@ import (
 	"github.com/pce-operator/pce-operator/controllers/internal/build"
 	"github.com/pce-operator/pce-operator/controllers/internal/kube"
 	"github.com/pce-operator/pce-operator/controllers/internal/members"
-	"github.com/pce-operator/pce-operator/controllers/internal/peers"
+	"github.com/pce-operator/pce-operator/controllers/internal/publish"
 	"github.com/pce-operator/pce-operator/internal/resolve"
 )
 
@@ -34,7 +34,7 @@ type observation struct {
 	etcd       members.Health
 	problems   []resolve.Problem
 	// summary is nil until etcd has been read.
-	summary *peers.Summary
+	summary *publish.Summary
 }
 
 // keepStatus writes the status if it changed, and reports whether the cluster is at rest.
@@ -52,7 +52,10 @@ func (p *pass) keepStatus(ctx context.Context) (settled bool) {
 	)) {
 		return false
 	}
-	seen.pods = pods.Items
+	// An evicted pod stays on view long after it has been replaced.
+	seen.pods = slices.DeleteFunc(pods.Items, func(pod corev1.Pod) bool {
+		return pod.Status.Phase == corev1.PodFailed || pod.Status.Phase == corev1.PodSucceeded
+	})
 
 	before, updated := p.cluster.Status, p.cluster.DeepCopy()
 	updated.Status = seen.status(p.cluster)

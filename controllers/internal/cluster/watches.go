@@ -2,6 +2,8 @@ package cluster
 
 import (
 	"context"
+	"maps"
+	"slices"
 
 	appsv1 "k8s.io/api/apps/v1"
 	corev1 "k8s.io/api/core/v1"
@@ -11,6 +13,7 @@ import (
 	"sigs.k8s.io/controller-runtime/pkg/builder"
 	"sigs.k8s.io/controller-runtime/pkg/client"
 	"sigs.k8s.io/controller-runtime/pkg/controller"
+	"sigs.k8s.io/controller-runtime/pkg/event"
 	"sigs.k8s.io/controller-runtime/pkg/handler"
 	"sigs.k8s.io/controller-runtime/pkg/log"
 	"sigs.k8s.io/controller-runtime/pkg/manager"
@@ -18,6 +21,7 @@ import (
 	"sigs.k8s.io/controller-runtime/pkg/reconcile"
 
 	"github.com/pce-operator/pce-operator/api/v1alpha1"
+	"github.com/pce-operator/pce-operator/controllers/internal/publish"
 )
 
 // concurrentClusters keeps a few clusters whose etcd is silent from delaying the rest.
@@ -26,8 +30,11 @@ const concurrentClusters = 16
 // Register adds the reconciler to a manager.
 func (r *Reconciler) Register(mgr manager.Manager) error {
 	specChanged := builder.WithPredicates(predicate.GenerationChangedPredicate{})
-	specOrLabelsChanged := builder.WithPredicates(predicate.Or[client.Object](predicate.GenerationChangedPredicate{}, predicate.LabelChangedPredicate{}))
-	return builder.ControllerManagedBy(mgr).
+	b := builder.ControllerManagedBy(mgr)
+	for _, kind := range publish.Kinds() {
+		b.Watches(kind, handler.EnqueueRequestsFromMapFunc(clusterOfResource), builder.WithPredicates(predicate.Funcs{UpdateFunc: configChanged}))
+	}
+	return b.
 		For(&v1alpha1.PCECluster{}, specChanged).
 		Owns(&appsv1.Deployment{}).
 		Owns(&appsv1.StatefulSet{}).
@@ -35,7 +42,6 @@ func (r *Reconciler) Register(mgr manager.Manager) error {
 		Owns(&policyv1.PodDisruptionBudget{}, specChanged).
 		Owns(&networkingv1.NetworkPolicy{}).
 		Watches(&corev1.Pod{}, handler.EnqueueRequestsFromMapFunc(clusterOfPod)).
-		Watches(&v1alpha1.PCCPeer{}, handler.EnqueueRequestsFromMapFunc(clusterOfPeer), specOrLabelsChanged).
 		Watches(&v1alpha1.SyncPolicy{}, handler.EnqueueRequestsFromMapFunc(r.clustersBeside), specChanged).
 		WatchesMetadata(&corev1.Secret{}, handler.EnqueueRequestsFromMapFunc(r.clustersBeside)).
 		WithOptions(controller.Options{
@@ -50,12 +56,18 @@ func clusterOfPod(_ context.Context, pod client.Object) []reconcile.Request {
 	return []reconcile.Request{{NamespacedName: client.ObjectKey{Namespace: pod.GetNamespace(), Name: pod.GetLabels()[v1alpha1.ClusterLabel]}}}
 }
 
-func clusterOfPeer(_ context.Context, object client.Object) []reconcile.Request {
-	peer, ok := object.(*v1alpha1.PCCPeer)
-	if !ok || peer.Discovered() {
+func clusterOfResource(_ context.Context, object client.Object) []reconcile.Request {
+	if peer, ok := object.(*v1alpha1.PCCPeer); ok && peer.Discovered() {
 		return nil
 	}
-	return []reconcile.Request{{NamespacedName: client.ObjectKey{Namespace: peer.Namespace, Name: string(peer.Spec.Cluster)}}}
+	return []reconcile.Request{{NamespacedName: publish.ClusterOf(object)}}
+}
+
+// configChanged ignores status. A label can make a PCCPeer count, and a finalizer an LSPIntent.
+func configChanged(e event.UpdateEvent) bool {
+	before, after := e.ObjectOld, e.ObjectNew
+	return before.GetGeneration() != after.GetGeneration() || before.GetUID() != after.GetUID() ||
+		!maps.Equal(before.GetLabels(), after.GetLabels()) || !slices.Equal(before.GetFinalizers(), after.GetFinalizers())
 }
 
 func (r *Reconciler) clustersBeside(ctx context.Context, object client.Object) (requests []reconcile.Request) {

@@ -119,7 +119,7 @@ spec:
                       - type: string
                       description: Bandwidth is the bit/s that LSPs may book in each
                         direction. Without it there is no limit.
-                      pattern: ^(\+|-)?(([0-9]+(\.[0-9]*)?)|(\.[0-9]+))(([KMGTPE]i)|[numkMGTPE]|([eE](\+|-)?(([0-9]+(\.[0-9]*)?)|(\.[0-9]+))))?$
+                      pattern: ^(\+|-)?(([0-9]+(\.[0-9]*)?)|(\.[0-9]+))(([KMGTPE]i)|[numkMGTPE]|([eE][-+]?[0-9]{1,2}))?$
                       x-kubernetes-int-or-string: true
                     delay:
                       description: Delay is one way, such as 1500us or 12ms. Paths

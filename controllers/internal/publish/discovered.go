@@ -1,4 +1,4 @@
-package peers
+package publish
 
 import (
 	"net/netip"
@@ -11,6 +11,24 @@ import (
 	"github.com/pce-operator/pce-operator/api/v1alpha1"
 	"github.com/pce-operator/pce-operator/controllers/internal/build"
 )
+
+// maxDiscovered bounds the PCCPeers that routers can cause to be created in one cluster.
+const maxDiscovered = 5000
+
+// undiscovered names the PCCPeers to create.
+func (p planner) undiscovered(existing []v1alpha1.PCCPeer) []string {
+	if p.seen == nil {
+		return nil
+	}
+	room, exists := maxDiscovered, make(map[string]bool, len(existing))
+	for i := range existing {
+		if exists[existing[i].Name] = true; existing[i].Discovered() {
+			room--
+		}
+	}
+	names := slices.DeleteFunc(slices.Clone(p.seen.undeclared), func(name string) bool { return exists[name] })
+	return names[:max(0, min(len(names), room))]
+}
 
 var notInNames = regexp.MustCompile(`[^a-z0-9]+`)
 
@@ -39,12 +57,14 @@ func wasDiscovered(peer *v1alpha1.PCCPeer) bool {
 	return peer.Labels[v1alpha1.DiscoveredLabel] != "" || slices.ContainsFunc(peer.OwnerReferences, isCluster)
 }
 
-// release hands a discovered PCCPeer to the user, so that it outlives its cluster.
-func release(peer *v1alpha1.PCCPeer) {
+// released returns a discovered PCCPeer as the user's own, which outlives its cluster.
+func released(peer *v1alpha1.PCCPeer) *v1alpha1.PCCPeer {
+	peer = peer.DeepCopy()
 	delete(peer.Labels, v1alpha1.DiscoveredLabel)
 	delete(peer.Labels, v1alpha1.ClusterLabel)
 	delete(peer.Labels, build.ManagedByLabel)
 	peer.OwnerReferences = slices.DeleteFunc(peer.OwnerReferences, isCluster)
+	return peer
 }
 
 func isCluster(owner metav1.OwnerReference) bool {

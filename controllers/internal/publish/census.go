@@ -1,10 +1,9 @@
-package peers
+package publish
 
 import (
 	"cmp"
 	"context"
 	"errors"
-	"net/netip"
 	"slices"
 	"time"
 
@@ -35,7 +34,11 @@ type census struct {
 	refusals map[string]admin.Refusal
 	// undeclared has the names of the PCCPeers that admission Any calls for.
 	undeclared []string
-	summary    Summary
+	// up has the IDs of the routers that have a session.
+	up map[string]bool
+	// intents is keyed by the name of an LSPIntent.
+	intents map[string][]admin.Intent
+	summary Summary
 }
 
 func takeCensus(ctx context.Context, connection *link.Link, d *declaration) (*census, error) {
@@ -50,11 +53,20 @@ func takeCensus(ctx context.Context, connection *link.Link, d *declaration) (*ce
 	if err != nil {
 		return nil, err
 	}
-	return newCensus(d, routers, instances, time.Now()), nil
+	var intents []admin.Intent
+	if len(d.Config.Intents) > 0 {
+		if intents, err = connection.Intents(ctx); err != nil {
+			return nil, err
+		}
+	}
+	return newCensus(d, routers, instances, intents, time.Now()), nil
 }
 
-func newCensus(d *declaration, routers []admin.Peer, instances []admin.Instance, now time.Time) *census {
-	c := &census{routers: map[string][]admin.Peer{}, refusals: map[string]admin.Refusal{}}
+func newCensus(d *declaration, routers []admin.Peer, instances []admin.Instance, intents []admin.Intent, now time.Time) *census {
+	c := &census{routers: map[string][]admin.Peer{}, refusals: map[string]admin.Refusal{}, up: map[string]bool{}, intents: map[string][]admin.Intent{}}
+	for _, intent := range intents {
+		c.intents[intent.Name] = append(c.intents[intent.Name], intent)
+	}
 	connected := map[[2]string]time.Time{}
 	for _, router := range routers {
 		name, declared := d.peerOf(router.ID, router.Address)
@@ -64,6 +76,7 @@ func newCensus(d *declaration, routers []admin.Peer, instances []admin.Instance,
 		c.routers[name] = append(c.routers[name], router)
 		c.summary.LSPs += int64(router.LSPCount)
 		if router.Session == admin.Up {
+			c.up[router.ID] = true
 			c.summary.Sessions++
 			// A router that is refused before its Open is known only by its address.
 			for _, id := range []string{router.ID, router.Address} {
@@ -71,7 +84,12 @@ func newCensus(d *declaration, routers []admin.Peer, instances []admin.Instance,
 			}
 		}
 	}
+	c.noteRefusals(d, instances, connected, now)
+	return c
+}
 
+// noteRefusals keeps the recent refusals of routers that have not connected since.
+func (c *census) noteRefusals(d *declaration, instances []admin.Instance, connected map[[2]string]time.Time, now time.Time) {
 	latest := map[[2]string]admin.Refusal{}
 	for _, instance := range instances {
 		for _, refusal := range instance.Refusals {
@@ -93,19 +111,6 @@ func newCensus(d *declaration, routers []admin.Peer, instances []admin.Instance,
 		return cmp.Or(b.Time.Compare(a.Time.Time), cmp.Compare(a.ID, b.ID), cmp.Compare(a.Address, b.Address))
 	})
 	c.summary.Refusals = c.summary.Refusals[:min(len(c.summary.Refusals), maxRefusals)]
-	return c
-}
-
-// peerOf names the PCCPeer that tells of a router, whether or not it lets it in.
-func (d *declaration) peerOf(id, address string) (name string, declared bool) {
-	parsed, _ := netip.ParseAddr(address)
-	if peer, _ := d.admission.Match(id, parsed); peer != nil {
-		return peer.Name, true
-	}
-	if name, ok := d.byID[id]; ok { // from an address that is not its own
-		return name, true
-	}
-	return discoveredName(d.cluster.Name, id), false
 }
 
 // toTheMinute keeps a router that retries every second from causing a write every second.

@@ -1,6 +1,7 @@
-package peers
+package publish
 
 import (
+	"errors"
 	"strings"
 	"testing"
 	"time"
@@ -64,17 +65,23 @@ func TestPrefixShowsItsWorstRouter(t *testing.T) {
 func TestSilentEtcdLeavesTheLastKnownState(t *testing.T) {
 	w := newWorld(t, 1)
 	w.round(1)
-	write, due := planPeer(w.publisher.declared.Load(), nil, &w.peers[0])
-	if ready := meta.FindStatusCondition(write.status.Conditions, v1alpha1.ConditionReady); !due || ready.Status != "Unknown" || write.status.Session != "Up" {
-		t.Errorf("%+v", write.status)
+	w.etcdSilent, w.notStored = true, errors.New("no etcd")
+	w.declare("new", v1alpha1.PCCPeerSpec{SpeakerEntityID: "new"})
+	w.round(2)
+	known, added := w.peers[0].Status, w.peers[1].Status
+	if reason(known.Conditions, "Ready") != "EtcdUnavailable" || reason(known.Conditions, "Accepted") != "Accepted" || known.Session != "Up" {
+		t.Errorf("%+v", known)
+	}
+	if reason(added.Conditions, "Accepted") != NotStored {
+		t.Errorf("a PCCPeer that etcd has not got: %+v", added)
 	}
 }
 
 func TestGenerationIsObservedOnlyOnceResolved(t *testing.T) {
 	w := newWorld(t, 1)
-	seen := w.census()
+	p := w.planner()
 	w.peers[0].Generation++
-	if write, due := planPeer(w.publisher.declared.Load(), seen, &w.peers[0]); due {
-		t.Errorf("it would write %+v", write.status)
+	if write := p.peer(&w.peers[0]); write != nil {
+		t.Errorf("it would write %+v", write.after)
 	}
 }

@@ -1,4 +1,4 @@
-package peers
+package publish
 
 import (
 	"cmp"
@@ -7,35 +7,21 @@ import (
 	"slices"
 	"time"
 
-	"k8s.io/apimachinery/pkg/api/meta"
 	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
 
 	"github.com/pce-operator/pce-operator/api/v1alpha1"
 	"github.com/pce-operator/pce-operator/controllers/internal/kube"
-	"github.com/pce-operator/pce-operator/internal/resolve"
 	"github.com/pce-operator/pce-operator/pcepd/admin"
 )
 
-// statusOf returns the status that peer should have. seen is nil while etcd is silent.
-func statusOf(peer *v1alpha1.PCCPeer, problems []resolve.Problem, seen *census) v1alpha1.PCCPeerStatus {
-	status := *peer.Status.DeepCopy()
-	ready := metav1.Condition{
-		Type: v1alpha1.ConditionReady, Status: metav1.ConditionUnknown, Reason: "EtcdUnavailable",
-		Message: "the operator cannot read etcd, so this is the last known state",
+func (p planner) peerStatus(peer *v1alpha1.PCCPeer) v1alpha1.PCCPeerStatus {
+	status, ready := peer.Status, etcdUnavailable
+	if p.seen != nil {
+		ready = describe(&status, p.seen.routers[peer.Name], p.seen.refusals[peer.Name])
 	}
-	if seen != nil {
-		ready = describe(&status, seen.routers[peer.Name], seen.refusals[peer.Name])
-	}
-	setConditions(&status, peer.Generation, kube.Accepted(problems), ready)
+	status.ObservedGeneration = peer.Generation
+	status.Conditions = withConditions(status.Conditions, peer.Generation, p.accepted(peer, status.Conditions, p.PeerProblems[peer.Name]), ready)
 	return status
-}
-
-func setConditions(status *v1alpha1.PCCPeerStatus, generation int64, conditions ...metav1.Condition) {
-	status.ObservedGeneration = generation
-	for _, condition := range conditions {
-		condition.ObservedGeneration = generation
-		meta.SetStatusCondition(&status.Conditions, condition)
-	}
 }
 
 // describe fills in the routers' part of status, and returns the condition Ready.
@@ -89,8 +75,9 @@ func describeRouter(status *v1alpha1.PCCPeerStatus, router admin.Peer) {
 	if !router.Since.IsZero() {
 		status.Since = new(toTheSecond(router.Since))
 	}
-	if s := router.LastSync; s != nil {
-		status.LastSync = &v1alpha1.Sync{Mode: string(s.Mode), Reports: count(s.Reports), Bytes: int64(s.Bytes), Drift: driftOf(s.Drift), Time: toTheSecond(s.Time)}
+	status.LastSync = syncOf(router.LastSync)
+	if l := router.Labels; l != nil {
+		status.Labels = &v1alpha1.LabelStatus{Count: count(l.Count), DBVersion: l.DBVersion, LastSync: syncOf(l.LastSync)}
 	}
 	if r := router.LastResync; r != nil {
 		status.LastResync = &v1alpha1.Resync{PLSPID: count(int(r.PLSPID)), Drift: driftOf(r.Drift), Time: toTheSecond(r.Time)}
@@ -98,6 +85,13 @@ func describeRouter(status *v1alpha1.PCCPeerStatus, router admin.Peer) {
 	if e := router.LastError; e != nil && (status.LastError == nil || !toTheSecond(e.Time).Time.Before(status.LastError.Time.Time)) {
 		status.LastError = &v1alpha1.PeerError{Message: kube.Printable(e.Message), Time: toTheSecond(e.Time)}
 	}
+}
+
+func syncOf(s *admin.Sync) *v1alpha1.Sync {
+	if s == nil {
+		return nil
+	}
+	return &v1alpha1.Sync{Mode: string(s.Mode), Reports: count(s.Reports), Bytes: int64(s.Bytes), Drift: driftOf(s.Drift), Time: toTheSecond(s.Time)}
 }
 
 func driftOf(d admin.Drift) v1alpha1.Drift {

@@ -1,0 +1,99 @@
+package publish
+
+import (
+	"cmp"
+	"net/netip"
+	"slices"
+
+	"k8s.io/apimachinery/pkg/api/meta"
+	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
+	"k8s.io/apimachinery/pkg/types"
+
+	"github.com/pce-operator/pce-operator/api/v1alpha1"
+	"github.com/pce-operator/pce-operator/controllers/internal/kube"
+	"github.com/pce-operator/pce-operator/internal/config"
+	"github.com/pce-operator/pce-operator/internal/resolve"
+)
+
+// NotStored is the reason of a resource whose latest change has not reached etcd.
+const NotStored = "NotStored"
+
+// declaration is a cluster's resolved configuration, and what it was made from.
+type declaration struct {
+	resolve.Result
+	cluster *v1alpha1.PCECluster
+	// notStored is why etcd does not have Config, or nil.
+	notStored error
+	admission *config.Admission
+	// generations has those of the resources that were resolved.
+	generations map[types.UID]int64
+	// byID names the PCCPeer of each declared SPEAKER-ENTITY-ID.
+	byID map[string]string
+	// peerOfNode names the PCCPeer of each node of the topology.
+	peerOfNode map[string]string
+}
+
+// Configure says what resources were resolved to, and why that is not stored if it is not.
+func (p *Publisher) Configure(cluster *v1alpha1.PCECluster, resources Resources, result resolve.Result, notStored error) {
+	d := &declaration{
+		Result: result, cluster: cluster, notStored: notStored, admission: config.NewAdmission(result.Config),
+		generations: map[types.UID]int64{}, byID: map[string]string{}, peerOfNode: map[string]string{},
+	}
+	for _, object := range resources.all() {
+		d.generations[object.GetUID()] = object.GetGeneration()
+	}
+	for _, peer := range result.Config.Peers {
+		d.byID[peer.ID()] = peer.Name
+	}
+	if topology := result.Config.Topology; topology != nil {
+		for _, node := range topology.Nodes {
+			d.peerOfNode[node.Name] = cmp.Or(node.Peer, node.Name)
+		}
+	}
+	p.declared.Store(d)
+}
+
+func (d *declaration) resolved(object metav1.Object) bool {
+	return d.generations[object.GetUID()] == object.GetGeneration()
+}
+
+// accepted returns the condition Accepted, which turns True only once the generation is in etcd.
+func (d *declaration) accepted(object metav1.Object, conditions []metav1.Condition, problems []resolve.Problem) metav1.Condition {
+	was := meta.FindStatusCondition(conditions, v1alpha1.ConditionAccepted)
+	if d.notStored != nil && (was == nil || was.Status != metav1.ConditionTrue || was.ObservedGeneration != object.GetGeneration()) {
+		problems = append(slices.Clip(problems), resolve.Problem{Reason: NotStored, Message: d.notStored.Error()})
+	}
+	return kube.Accepted(problems)
+}
+
+// peerOf names the PCCPeer that tells of a router, whether or not it lets it in.
+func (d *declaration) peerOf(id, address string) (name string, declared bool) {
+	parsed, _ := netip.ParseAddr(address)
+	if peer, _ := d.admission.Match(id, parsed); peer != nil {
+		return peer.Name, true
+	}
+	if name, ok := d.byID[id]; ok { // from an address that is not its own
+		return name, true
+	}
+	return discoveredName(d.cluster.Name, id), false
+}
+
+// withConditions returns a copy of before with some conditions set.
+func withConditions(before []metav1.Condition, generation int64, set ...metav1.Condition) []metav1.Condition {
+	after := slices.Clone(before)
+	for _, condition := range set {
+		condition.ObservedGeneration = generation
+		meta.SetStatusCondition(&after, condition)
+	}
+	return after
+}
+
+func sameReason(before, after []metav1.Condition, conditionType string) bool {
+	was, is := meta.FindStatusCondition(before, conditionType), meta.FindStatusCondition(after, conditionType)
+	return was != nil && is != nil && was.Reason == is.Reason
+}
+
+var etcdUnavailable = metav1.Condition{
+	Type: v1alpha1.ConditionReady, Status: metav1.ConditionUnknown, Reason: "EtcdUnavailable",
+	Message: "the operator cannot read etcd, so this is the last known state",
+}

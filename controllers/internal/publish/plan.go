@@ -1,0 +1,103 @@
+package publish
+
+import (
+	"cmp"
+	"slices"
+	"time"
+
+	"k8s.io/apimachinery/pkg/types"
+	"sigs.k8s.io/controller-runtime/pkg/client"
+
+	"github.com/pce-operator/pce-operator/api/v1alpha1"
+	"github.com/pce-operator/pce-operator/pcepd/admin"
+)
+
+// detailInterval is the least time between writes to one resource that change only details.
+const detailInterval = 5 * time.Second
+
+// urgency orders writes, most urgent first.
+type urgency int
+
+const (
+	stateChange urgency = iota
+	specChange
+	housekeeping
+	detail
+)
+
+type verb int
+
+const (
+	updateStatus verb = iota
+	patchMetadata
+	create
+	remove
+)
+
+// write turns before into after. Both share memory with the cache.
+type write struct {
+	verb          verb
+	urgency       urgency
+	before, after client.Object
+	history       *history
+	// resync, if not nil, has the routers to ask before a PCCPeer's status is written.
+	resync []admin.Peer
+	// warning is the message of an event to record once the write is made.
+	warning string
+}
+
+// history is what the publisher remembers of one resource. Losing it only delays things.
+type history struct {
+	written time.Time
+	// replaced is the resourceVersion that was written over. The cache is stale while it shows it.
+	replaced string
+	retryAt  time.Time
+	// answer keeps a failed write of a PCCPeer's status from repeating a resync.
+	answer *v1alpha1.ResyncRequest
+	// awaySince is when etcd began to show an LSPIntent's head end without a session.
+	awaySince time.Time
+}
+
+// planner holds the inputs of one round. seen is nil while etcd is silent.
+type planner struct {
+	*declaration
+	seen *census
+	now  time.Time
+}
+
+// plan returns the writes that are due, by urgency and then by who has waited longest.
+func (p *Publisher) plan(d *declaration, seen *census, resources Resources, now time.Time) (writes []write) {
+	round, earlier := planner{d, seen, now}, p.histories
+	p.histories = make(map[types.UID]*history, len(earlier))
+	historyOf := func(key types.UID) *history {
+		p.histories[key] = cmp.Or(earlier[key], &history{})
+		return p.histories[key]
+	}
+	for _, object := range resources.all() {
+		h := historyOf(object.GetUID())
+		var w *write
+		switch object := object.(type) {
+		case *v1alpha1.PCCPeer:
+			w = round.peer(object)
+		case *v1alpha1.Topology:
+			w = round.topology(object)
+		case *v1alpha1.LSPIntent:
+			w = round.intent(object, h)
+		}
+		if w != nil && h.replaced != object.GetResourceVersion() && !now.Before(h.retryAt) && (w.urgency != detail || now.Sub(h.written) >= detailInterval) {
+			w.before, w.history = object, h
+			writes = append(writes, *w)
+		}
+	}
+	for _, name := range round.undiscovered(resources.Peers) {
+		// Its name stands in for the UID that it does not have yet.
+		if h := historyOf(types.UID(name)); !now.Before(h.retryAt) && now.Sub(h.written) >= detailInterval {
+			peer := discovered(d.cluster, seen.routers[name][0].ID)
+			writes = append(writes, write{verb: create, urgency: housekeeping, before: peer, after: peer, history: h})
+		}
+	}
+	slices.SortStableFunc(writes, func(a, b write) int {
+		return cmp.Or(cmp.Compare(a.urgency, b.urgency), a.history.written.Compare(b.history.written))
+	})
+	return writes
+}

@@ -1,0 +1,67 @@
+package publish
+
+import (
+	"context"
+	"errors"
+
+	"k8s.io/apimachinery/pkg/types"
+	"sigs.k8s.io/controller-runtime/pkg/client"
+
+	"github.com/pce-operator/pce-operator/api/v1alpha1"
+)
+
+// clusterField indexes resources by the PCECluster that they name.
+const clusterField = "spec.cluster"
+
+// Kinds returns an object of each kind that names a PCECluster.
+func Kinds() []client.Object {
+	return []client.Object{&v1alpha1.PCCPeer{}, &v1alpha1.Topology{}, &v1alpha1.LSPIntent{}}
+}
+
+// ClusterOf returns the PCECluster that one of Kinds names.
+func ClusterOf(object client.Object) types.NamespacedName {
+	var name v1alpha1.ObjectName
+	switch object := object.(type) {
+	case *v1alpha1.PCCPeer:
+		name = object.Spec.Cluster
+	case *v1alpha1.Topology:
+		name = object.Spec.Cluster
+	case *v1alpha1.LSPIntent:
+		name = object.Spec.Cluster
+	}
+	return types.NamespacedName{Namespace: object.GetNamespace(), Name: string(name)}
+}
+
+// Resources are those that name one PCECluster.
+type Resources struct {
+	Peers      []v1alpha1.PCCPeer
+	Topologies []v1alpha1.Topology
+	Intents    []v1alpha1.LSPIntent
+}
+
+// Of returns a cluster's resources. They share memory with the cache, and must not be changed.
+func Of(ctx context.Context, cache client.Reader, cluster types.NamespacedName) (Resources, error) {
+	var (
+		peers      v1alpha1.PCCPeerList
+		topologies v1alpha1.TopologyList
+		intents    v1alpha1.LSPIntentList
+		errs       []error
+	)
+	for _, list := range []client.ObjectList{&peers, &topologies, &intents} {
+		errs = append(errs, cache.List(ctx, list, client.InNamespace(cluster.Namespace), client.MatchingFields{clusterField: cluster.Name}, client.UnsafeDisableDeepCopy))
+	}
+	return Resources{peers.Items, topologies.Items, intents.Items}, errors.Join(errs...)
+}
+
+func (r Resources) all() (objects []client.Object) {
+	for i := range r.Peers {
+		objects = append(objects, &r.Peers[i])
+	}
+	for i := range r.Topologies {
+		objects = append(objects, &r.Topologies[i])
+	}
+	for i := range r.Intents {
+		objects = append(objects, &r.Intents[i])
+	}
+	return objects
+}
