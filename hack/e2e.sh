@@ -11,7 +11,7 @@ if hack/cluster.sh exec true 2>/dev/null; then
   hack/cluster.sh load
   # The image has new contents under its old name.
   hack/cluster.sh exec helm upgrade --install pce-operator charts/pce-operator --namespace pce-system --create-namespace \
-    --set-string "podAnnotations.loaded=$(date +%s)" --wait --hide-notes >/dev/null
+    --set-string "podAnnotations.loaded=$(date +%s)" --force-conflicts --wait --hide-notes >/dev/null
 else
   trap 'hack/cluster.sh down' EXIT
   hack/cluster.sh up

@@ -11,6 +11,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	corev1 "k8s.io/api/core/v1"
 	"k8s.io/apimachinery/pkg/api/meta"
@@ -117,6 +118,11 @@ func (c *cluster) putSecret(name string, data map[string][]byte) {
 	if kube.Update(c.t.Context(), secret) != nil {
 		must(c.t, kube.Create(c.t.Context(), secret))
 	}
+}
+
+// refreshSecrets changes a program's pods, which makes the kubelet refresh their Secrets now, and not within a minute.
+func (c *cluster) refreshSecrets(program string) {
+	c.kubectl("annotate", "pods", "--selector", "app.kubernetes.io/name="+program, "--overwrite", fmt.Sprint("example.com/refresh=", time.Now().Unix()))
 }
 
 // hasReason checks the reason of a condition, and that it describes the current generation.

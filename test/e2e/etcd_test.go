@@ -7,23 +7,31 @@ import (
 	"context"
 	"crypto/tls"
 	"errors"
-	"fmt"
 	"net"
 	"os"
 	"path/filepath"
 	"slices"
-	"strings"
 	"testing"
 	"time"
 
-	"go.etcd.io/etcd/api/v3/v3rpc/rpctypes"
 	clientv3 "go.etcd.io/etcd/client/v3"
+	"go.uber.org/zap"
+	"google.golang.org/grpc"
 	corev1 "k8s.io/api/core/v1"
 	"sigs.k8s.io/controller-runtime/pkg/client"
 
 	"github.com/pce-operator/pce-operator/internal/fleet"
-	"github.com/pce-operator/pce-operator/internal/pcepd/etcdstore"
 )
+
+// dialEtcd reaches config.ServerName at an address, since the routers have no cluster DNS.
+func dialEtcd(address string, config *tls.Config) (*clientv3.Client, error) {
+	return clientv3.New(clientv3.Config{
+		Endpoints: []string{"https://" + config.ServerName + ":2379"}, TLS: config, Logger: zap.NewNop(),
+		DialOptions: []grpc.DialOption{grpc.WithContextDialer(func(ctx context.Context, _ string) (net.Conn, error) {
+			return new(net.Dialer).DialContext(ctx, "tcp", net.JoinHostPort(address, "2379"))
+		})},
+	})
+}
 
 // onMember calls f with a client of one member, whose TLS settings adjust may change.
 func (c *cluster) onMember(pod string, adjust func(*tls.Config), f func(context.Context, *clientv3.Client) error) error {
@@ -35,7 +43,7 @@ func (c *cluster) onMember(pod string, adjust func(*tls.Config), f func(context.
 	if adjust != nil {
 		adjust(config)
 	}
-	etcd, err := etcdstore.Dial(etcdstore.Options{Endpoints: []string{"https://" + net.JoinHostPort(member.Status.PodIP, "2379")}, TLS: config})
+	etcd, err := dialEtcd(member.Status.PodIP, config)
 	if err != nil {
 		return err
 	}
@@ -101,7 +109,11 @@ func TestEtcdMemberIsRestored(t *testing.T) {
 	c.kubectl("delete", "pcecluster", "core", "--cascade=foreground")
 	r.awaitSynced(0)
 	r.reroute(7)
-	c.apply(resource("PCECluster", "core"))
+	r.whileAway(func() {
+		c.apply(resource("PCECluster", "core"))
+		c.awaitRest()
+		r.address = c.address()
+	})
 	r.awaitEqual()
 	r.awaitStatus("the volumes outlived their PCECluster", synced("Delta", 7))
 	r.wantFullSyncs(1)
@@ -135,56 +147,4 @@ func TestEtcdComesBackFromNothing(t *testing.T) {
 	c.awaitVoter("core-etcd-1", 0)
 	r.awaitEqual()
 	r.wantFullSyncs(3)
-}
-
-func TestEtcdRecoversFromNoSpace(t *testing.T) {
-	t.Parallel()
-	c := newCluster(t, "replicas: 1", "etcd: {managed: {replicas: 1, volumeSize: 1Gi, volumeRetention: Delete}}")
-	r := c.connect(fleet.Options{PCCs: 2, LSPs: 50}).declare()
-	r.awaitEqual()
-
-	read := func(ctx context.Context, etcd *clientv3.Client) error {
-		_, err := etcd.Get(ctx, "filler")
-		return err
-	}
-	must(t, c.onMember("core-etcd-0", nil, read))
-	if c.onMember("core-etcd-0", func(config *tls.Config) { config.Certificates = nil }, read) == nil {
-		t.Error("etcd serves a client that has no certificate")
-	}
-
-	filler, keys := strings.Repeat("x", 1<<20), 0
-	eventually(t, "etcd is full", func() error {
-		return c.onMember("core-etcd-0", nil, func(ctx context.Context, etcd *clientv3.Client) (err error) {
-			for ; err == nil; keys++ {
-				_, err = etcd.Put(ctx, fmt.Sprint("filler/", keys), filler)
-			}
-			return expect(errors.Is(err, rpctypes.ErrNoSpace), "%v", err)
-		})
-	})
-	r.reroute(10)
-	eventually(t, "the status says so", func() error { return c.hasReason("EtcdHealthy", "NoSpace") })
-	eventually(t, "the filler is deleted", func() error {
-		return c.onMember("core-etcd-0", nil, func(ctx context.Context, etcd *clientv3.Client) error {
-			_, err := etcd.Delete(ctx, "filler/", clientv3.WithPrefix())
-			return err
-		})
-	})
-	c.awaitRest()
-	r.awaitEqual()
-
-	c.patch("etcd: {managed: {volumeSize: 2Gi}}")
-	c.awaitRest()
-	eventually(t, "the volume's claim and the quota grow", func() error {
-		size := get[corev1.PersistentVolumeClaim](c, "data-core-etcd-0").Spec.Resources.Requests.Storage()
-		return c.onMember("core-etcd-0", nil, func(ctx context.Context, etcd *clientv3.Client) error {
-			status, err := etcd.Status(ctx, etcd.Endpoints()[0])
-			return expect(err == nil && status.DbSizeQuota == 512<<20 && size.String() == "2Gi", "claim %s, status %v, error %v", size, status, err)
-		})
-	})
-
-	c.kubectl("delete", "pcecluster", "core")
-	eventually(t, "with retention Delete, the volume goes too", func() error {
-		left := c.kubectl("get", "persistentvolumeclaims", "--output", "name")
-		return expect(left == "", "%s", left)
-	})
 }

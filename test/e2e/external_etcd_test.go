@@ -12,7 +12,6 @@ import (
 	clientv3 "go.etcd.io/etcd/client/v3"
 
 	"github.com/pce-operator/pce-operator/internal/fleet"
-	"github.com/pce-operator/pce-operator/internal/pcepd/etcdstore"
 )
 
 // The etcd here demands a certificate and a password, and grants the cluster's prefix alone.
@@ -28,7 +27,7 @@ func TestExternalEtcd(t *testing.T) {
 		"--client-cert-auth", "--trusted-ca-file", folder+"/ca.crt", "--cert-file", folder+"/tls.crt", "--key-file", folder+"/tls.key")
 
 	secret := issue(t, authority, "nobody")
-	etcd, err := etcdstore.Dial(etcdstore.Options{Endpoints: []string{url}, TLS: clientTLS(t, secret, host)})
+	etcd, err := dialEtcd(routersAddress, clientTLS(t, secret, host))
 	must(t, err)
 	defer func() { _ = etcd.Close() }()
 	ctx, cancel := context.WithTimeout(t.Context(), patience)

@@ -17,14 +17,14 @@ const chart = "charts/pce-operator"
 
 func helm(t *testing.T, args ...string) {
 	t.Helper()
-	run(t, append([]string{"helm", "--namespace", "pce-system", "--wait"}, args...)...)
+	run(t, slices.Concat([]string{"helm"}, args, []string{"--namespace", "pce-system", "--wait"})...)
 }
 
 // reinstallAfter puts the operator back as hack/cluster.sh installs it.
 func reinstallAfter(t *testing.T) {
 	t.Cleanup(func() {
 		output, err := exec.CommandContext(context.WithoutCancel(t.Context()), "helm", "upgrade", "--install", "pce-operator", chart,
-			"--namespace", "pce-system", "--create-namespace", "--reset-values", "--wait").CombinedOutput()
+			"--namespace", "pce-system", "--create-namespace", "--reset-values", "--force-conflicts", "--wait").CombinedOutput()
 		if err != nil {
 			t.Errorf("reinstalling: %v: %s", err, output)
 		}

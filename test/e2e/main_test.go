@@ -108,11 +108,11 @@ func run(t *testing.T, command ...string) string {
 }
 
 // background runs a program until the test ends, and returns the file with its output.
-func background(t *testing.T, command ...string) (cmd *exec.Cmd, output string) {
+func background(t *testing.T, command ...string) (output string) {
 	t.Helper()
 	file, err := os.CreateTemp(t.TempDir(), "output")
 	must(t, err)
-	cmd = exec.CommandContext(t.Context(), command[0], command[1:]...)
+	cmd := exec.CommandContext(t.Context(), command[0], command[1:]...)
 	cmd.Stdout, cmd.Stderr = file, file
 	must(t, cmd.Start())
 	t.Cleanup(func() {
@@ -121,5 +121,5 @@ func background(t *testing.T, command ...string) (cmd *exec.Cmd, output string) 
 			t.Logf("%s printed:\n%s", command[0], text[max(0, len(text)-4000):])
 		}
 	})
-	return cmd, file.Name()
+	return file.Name()
 }

@@ -21,6 +21,8 @@ type routers struct {
 	*fleet.Fleet
 	c    *cluster
 	stop func()
+	// address is the PCE's. It changes only while the routers are away.
+	address string
 	// link is locked while the routers cannot make new connections.
 	link        sync.RWMutex
 	failedDials atomic.Int64
@@ -34,14 +36,13 @@ func (c *cluster) connect(options fleet.Options) *routers {
 func (c *cluster) connectTo(address, source string, options fleet.Options) *routers {
 	options.Router.MinBackoff = cmp.Or(options.Router.MinBackoff, 200*time.Millisecond)
 	options.Router.MaxBackoff = cmp.Or(options.Router.MaxBackoff, 2*time.Second)
-	r := &routers{Fleet: fleet.New(options), c: c}
-	dial := fleet.Dial([]string{address}, netip.MustParseAddr(source))
+	r := &routers{Fleet: fleet.New(options), c: c, address: address}
 	r.stop = r.Start(c.t.Context(), func(ctx context.Context) (net.Conn, error) {
 		r.link.RLock()
 		defer r.link.RUnlock()
 		ctx, cancel := context.WithTimeout(ctx, 3*time.Second)
 		defer cancel()
-		conn, err := dial(ctx)
+		conn, err := fleet.Dial([]string{r.address}, netip.MustParseAddr(source))(ctx)
 		if err != nil {
 			r.failedDials.Add(1)
 		}

@@ -71,8 +71,10 @@ func TestPCEPS(t *testing.T) {
 	c.putSecret("pceps", issue(t, foreign, server))
 	c.patch("admission: Any, tls: {mode: Optional}")
 	renewed := c.connect(one("renewed", with(issue(t, foreign, "renewed.example.net"))))
-	// Any change to a pod makes the kubelet refresh its Secrets at once, and not within a minute.
-	c.kubectl("annotate", "pods", "--selector", "app.kubernetes.io/name=pcepd", "example.com/refresh=now")
+	eventually(t, "new certificates are in use", func() error {
+		c.refreshSecrets("pcepd")
+		return expect(renewed.Totals().Synced == 1, "%+v", renewed.Totals())
+	})
 	renewed.awaitEqual()
 	c.connect(one("plain", pcc.Config{})).awaitEqual()
 	if !slices.Equal(processes, c.processes("pcepd")) {
