@@ -55,7 +55,7 @@ func (c *Controller) layCircuit(i *intent, ends *pcep.EndPoints, wanted route, r
 			lspID = max(1, lspID+1)
 		}
 		circuit.Sender, circuit.Endpoint, circuit.PLSPID, circuit.LSPID, circuit.Nodes = ends.Source, ends.Destination, i.plspID, lspID, i.Nodes
-		hash := sha256.Sum256(fmt.Append(nil, circuit))
+		hash := sha256.Sum256(fmt.Append(nil, ends.Source, i.plspID, lspID, circuit.Nodes, circuit.NextHops))
 		circuit.Serial = be.Uint64(hash[:])
 		i.Circuits = append(inUse, circuit)
 	}

@@ -6,6 +6,8 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
+	"os"
+	"runtime/debug"
 	"strings"
 	"time"
 
@@ -39,6 +41,10 @@ func Run(ctx context.Context, o Options) error {
 	instance, token, err := o.check()
 	if err != nil {
 		return err
+	}
+	// The LSPs are most of the heap and have no pointers, so collecting more often costs little.
+	if os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(40)
 	}
 	adminSocket, err := listen(ctx, o.Log, "the admin API", o.Admin)
 	if err != nil {

@@ -19,13 +19,18 @@ import (
 const (
 	// probeSilence is how long an owner may take to say that a session is alive (invariant 6).
 	probeSilence = time.Second
-	// orderSilence is the same for requests from people.
+	// verdictLife is how long it then stands that the owner answers, or does not.
+	verdictLife = time.Second
+	// orderSilence is probeSilence for requests from people.
 	orderSilence = 3 * time.Second
 	// maxLetters are being answered at once.
 	maxLetters = 4096
 )
 
-var errSilent = errors.New("the instance that has the session does not answer")
+var (
+	errSilent = errors.New("the instance that has the session does not answer")
+	errGone   = &RefusedError{"the session is down: its instance is gone"}
+)
 
 // ErrUnknownPeer is a PCC of which nothing is stored.
 var ErrUnknownPeer = errors.New("no such peer")
@@ -37,7 +42,18 @@ func (e *RefusedError) Error() string { return e.Reason }
 
 // Alive asks a head's owner whether that session is alive. Silence means no.
 func (s *Store) Alive(ctx context.Context, head *store.Head) bool {
-	return s.ask(ctx, head.Owner, store.Letter{Request: store.Probe, Claim: head.Claim}, probeSilence) == nil
+	return s.answers(ctx, head.Owner) && s.ask(ctx, head.Owner, store.Letter{Request: store.Probe, Claim: head.Claim}, probeSilence) == nil
+}
+
+// answers asks an instance about no session at all, once for all who want to know
+// within verdictLife. When one dies, its thousands of routers share one wait and one letter.
+func (s *Store) answers(ctx context.Context, owner uint64) bool {
+	verdict, _ := s.verdicts.LoadOrStore(owner, sync.OnceValue(func() bool {
+		refused, ok := errors.AsType[*RefusedError](s.ask(context.WithoutCancel(ctx), owner, store.Letter{Request: store.Probe}, probeSilence))
+		time.AfterFunc(verdictLife, func() { s.verdicts.Delete(owner) })
+		return ok && refused != errGone
+	}))
+	return verdict.(func() bool)() //nolint:errcheck // the map holds nothing else
 }
 
 // Resync has a PCC's owner trigger a resync of one LSP, or with 0 of all.
@@ -73,7 +89,7 @@ func (s *Store) ask(ctx context.Context, owner uint64, letter store.Letter, sile
 		return fmt.Errorf("writing etcd: %w", err)
 	}
 	if !sent.Succeeded {
-		return &RefusedError{"the session is down: its instance is gone"}
+		return errGone
 	}
 	last := store.Encode(letter)
 	defer func() {

@@ -8,6 +8,7 @@ import (
 	"crypto/tls"
 	"errors"
 	"fmt"
+	"sync"
 	"time"
 
 	clientv3 "go.etcd.io/etcd/client/v3"
@@ -60,6 +61,8 @@ type Store struct {
 	client *clientv3.Client
 	batch  batcher
 	loads  chan struct{}
+	// verdicts has a func() bool for each instance that was lately asked whether it answers.
+	verdicts sync.Map
 }
 
 // New returns the store of the cluster with this name.

@@ -1,6 +1,10 @@
 package lspdb
 
-import "github.com/pce-operator/pce-operator/pcepd/pcep"
+import (
+	"maps"
+
+	"github.com/pce-operator/pce-operator/pcepd/pcep"
+)
 
 // StageKind says what becomes of the tunnels that a synchronization leaves out.
 type StageKind uint8
@@ -21,43 +25,64 @@ const (
 type Stage struct {
 	table *Table
 	kind  StageKind
-	// In a Merge, nil is a removal.
-	tunnels map[uint32]Tunnel
+	// changed has the staged tunnels that differ from the table's. Of the others,
+	// kept says whether the table's is reported again, or removed.
+	changed arena
+	kept    map[uint32]bool
 	size    size
 }
 
 // Stage begins a synchronization. To abandon it, drop it.
 func (t *Table) Stage(kind StageKind) *Stage {
+	s := &Stage{table: t, kind: kind, kept: map[uint32]bool{}}
 	if kind == Merge {
-		return &Stage{table: t, kind: kind, tunnels: map[uint32]Tunnel{}, size: t.size}
+		s.size = t.size()
 	}
-	return &Stage{table: t, kind: kind, tunnels: make(map[uint32]Tunnel, t.Len())}
+	return s
+}
+
+func (s *Stage) keeps(plspID uint32) bool {
+	kept, reported := s.kept[plspID]
+	return kept || !reported && s.kind == Merge
 }
 
 // Apply takes a report of the synchronization.
-func (s *Stage) Apply(r *pcep.Report, maxTunnels int) error {
-	held := s.table.tunnels[r.PLSPID]
-	before, staged := s.tunnels[r.PLSPID]
-	if !staged && s.kind == Merge {
+func (s *Stage) Apply(r *pcep.Report, maxTunnels int) error { return s.apply(r, maxTunnels, true) }
+
+// ApplyRegular takes a regular report that the table is about to take too.
+func (s *Stage) ApplyRegular(r *pcep.Report, maxTunnels int) error {
+	return s.apply(r, maxTunnels, false)
+}
+
+// apply may lean on the table's tunnel only if that is to stay as it is.
+func (s *Stage) apply(r *pcep.Report, maxTunnels int, stays bool) error {
+	held, changed := s.table.Get(r.PLSPID), s.changed.get(r.PLSPID)
+	before := changed
+	if changed == nil && s.keeps(r.PLSPID) {
 		before = held
 	}
 	name := before.Name()
 	if before == nil && s.kind == Refresh {
 		name = held.Name()
 	}
-	after := before.with(r, name)
+	var scratch [scratchSize]byte
+	after := before.with(r, name, scratch[:])
 	// Keeping the bytes that are stored already saves writing them again.
-	if held != nil && after.Same(held) {
+	same := stays && held != nil && after.Same(held)
+	if same {
 		after = held
 	}
 	if err := s.size.check(before, after, maxTunnels); err != nil {
 		return err
 	}
-	s.size = s.size.replacing(before, after)
-	if after == nil && (s.kind != Merge || held == nil) {
-		delete(s.tunnels, r.PLSPID)
-	} else {
-		s.tunnels[r.PLSPID] = after
+	if s.size = s.size.replacing(before, after); held != nil {
+		s.kept[r.PLSPID] = same
+	}
+	if same {
+		after = nil
+	}
+	if changed != nil || after != nil {
+		s.changed.put(r.PLSPID, changed, after)
 	}
 	return nil
 }
@@ -66,22 +91,27 @@ func (s *Stage) Apply(r *pcep.Report, maxTunnels int) error {
 func (s *Stage) Commit() Drift {
 	t := s.table
 	if t.Len() == 0 && s.size.tunnels > 0 {
-		t.tunnels, t.size, t.Unsaved, t.Unread = s.tunnels, s.size, Changes{all: true}, Changes{all: true}
+		t.tunnels, t.Unsaved, t.Unread = s.changed, Changes{all: true}, Changes{all: true}
 		return Drift{Added: t.Len()}
 	}
 	var drift Drift
-	if s.kind != Merge {
-		for plspID := range t.tunnels {
-			if s.tunnels[plspID] == nil {
-				s.tunnels[plspID] = nil
-			}
+	replace := func(plspID uint32, after Tunnel) {
+		if before := t.Get(plspID); before != nil || after != nil {
+			drift.count(before, after)
+			t.set(plspID, before, after, s.size.tunnels)
 		}
 	}
-	for plspID, after := range s.tunnels {
-		if before := t.tunnels[plspID]; string(before) != string(after) {
-			drift.count(before, after)
-			t.set(plspID, after, s.size.tunnels)
+	candidates := maps.Keys(t.tunnels.index)
+	if s.kind == Merge {
+		candidates = maps.Keys(s.kept)
+	}
+	for plspID := range candidates {
+		if !s.keeps(plspID) && s.changed.get(plspID) == nil {
+			replace(plspID, nil)
 		}
+	}
+	for plspID, p := range s.changed.index {
+		replace(plspID, s.changed.at(p))
 	}
 	return drift
 }

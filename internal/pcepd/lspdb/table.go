@@ -15,6 +15,9 @@ const (
 	MaxTunnelBytes = 256 << 10
 )
 
+// scratchSize is room on the stack for all but the largest tunnels.
+const scratchSize = 512
+
 // ErrLimit is a report that would take a PCC past a limit. It changes nothing.
 var ErrLimit = errors.New("resource limit exceeded")
 
@@ -54,67 +57,59 @@ func (s size) check(before, after Tunnel, maxTunnels int) error {
 
 // Table is one PCC's tunnels by PLSP-ID. The zero value is empty.
 type Table struct {
-	tunnels map[uint32]Tunnel
-	size    size
+	tunnels arena
 	// Unsaved is what changed since the table was last stored, and Unread since its paths were last looked at.
 	Unsaved, Unread Changes
 }
 
 // Len returns the number of tunnels.
-func (t *Table) Len() int { return t.size.tunnels }
+func (t *Table) Len() int { return len(t.tunnels.index) }
 
 // Bytes returns the size of all tunnels.
-func (t *Table) Bytes() int { return t.size.bytes }
+func (t *Table) Bytes() int { return t.tunnels.live }
+
+func (t *Table) size() size { return size{t.Len(), t.Bytes()} }
 
 // Get returns a tunnel, or nil.
-func (t *Table) Get(plspID uint32) Tunnel { return t.tunnels[plspID] }
+func (t *Table) Get(plspID uint32) Tunnel { return t.tunnels.get(plspID) }
 
 // PLSPIDs returns every PLSP-ID, in order.
 func (t *Table) PLSPIDs() []uint32 {
-	ids := slices.AppendSeq(make([]uint32, 0, len(t.tunnels)), maps.Keys(t.tunnels))
+	ids := slices.AppendSeq(make([]uint32, 0, t.Len()), maps.Keys(t.tunnels.index))
 	slices.Sort(ids)
 	return ids
 }
 
 // Reserve sizes an empty table for n tunnels.
 func (t *Table) Reserve(n int) {
-	if len(t.tunnels) == 0 {
-		t.tunnels = make(map[uint32]Tunnel, n)
+	if t.Len() == 0 {
+		t.tunnels.index = make(map[uint32]place, n)
 	}
 }
 
-// Restore sets a tunnel that is stored already, or with nil removes it.
-func (t *Table) Restore(plspID uint32, tunnel Tunnel) {
-	t.size = t.size.replacing(t.tunnels[plspID], tunnel)
-	if tunnel == nil {
-		delete(t.tunnels, plspID)
-		return
-	}
-	if t.tunnels == nil {
-		t.Reserve(0)
-	}
-	t.tunnels[plspID] = tunnel
-}
+// Restore copies in a tunnel that is stored already, or with nil removes it.
+func (t *Table) Restore(plspID uint32, tunnel Tunnel) { t.tunnels.put(plspID, t.Get(plspID), tunnel) }
 
 // set is told the length that the table will end up with.
-func (t *Table) set(plspID uint32, tunnel Tunnel, length int) {
-	t.Restore(plspID, tunnel)
+func (t *Table) set(plspID uint32, before, after Tunnel, length int) {
+	t.tunnels.put(plspID, before, after)
 	t.Unsaved.add(plspID, length)
 	t.Unread.add(plspID, length)
 }
 
 // Apply takes a regular report. If drift is not nil, it counts the difference.
 func (t *Table) Apply(r *pcep.Report, maxTunnels int, drift *Drift) error {
-	before := t.tunnels[r.PLSPID]
-	after := before.with(r, before.Name())
-	if err := t.size.check(before, after, maxTunnels); err != nil {
+	var scratch [scratchSize]byte
+	before := t.Get(r.PLSPID)
+	after := before.with(r, before.Name(), scratch[:])
+	if err := t.size().check(before, after, maxTunnels); err != nil {
 		return err
 	}
 	if drift != nil {
 		drift.count(before, after)
 	}
 	if before != nil || after != nil {
-		t.set(r.PLSPID, after, t.Len())
+		t.set(r.PLSPID, before, after, t.Len())
 	}
 	return nil
 }

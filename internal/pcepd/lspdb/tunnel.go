@@ -58,13 +58,13 @@ func (t Tunnel) Same(u Tunnel) bool {
 	return same && len(restT) == 0 && len(restU) == 0
 }
 
-// with returns the tunnel after a report. The name may come only once, so
+// with returns the tunnel after a report, in scratch if it fits. The name may come only once, so
 // knownName stands in for a missing one.
 //
 // LSP-ID 0 speaks for the whole tunnel: it is an LSP that is not signalled
 // (RFC 8231 section 7.3.1), and routers report no removal of the paths that it
 // had before, nor of LSP-ID 0 once a path comes up.
-func (t Tunnel) with(r *pcep.Report, knownName []byte) Tunnel {
+func (t Tunnel) with(r *pcep.Report, knownName, scratch []byte) Tunnel {
 	name, removal := r.Name, r.Flags.Has(pcep.LSPRemove)
 	if len(name) == 0 || removal {
 		name = knownName
@@ -74,7 +74,6 @@ func (t Tunnel) with(r *pcep.Report, knownName []byte) Tunnel {
 		t = nil
 	}
 
-	var scratch [512]byte
 	next := appendField(scratch[:0], name)
 	header, pending := len(next), !removal
 	for lspID, report := range t.Paths() {
@@ -91,7 +90,7 @@ func (t Tunnel) with(r *pcep.Report, knownName []byte) Tunnel {
 	if len(next) == header {
 		return nil
 	}
-	return append(make(Tunnel, 0, len(next)), next...)
+	return next
 }
 
 func appendField(b, field []byte) []byte {

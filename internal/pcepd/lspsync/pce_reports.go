@@ -81,9 +81,10 @@ func (p *PCE) apply(r *pcep.Report, wireBytes int) error {
 		return nil
 	case !partOfSync && sync.Resync:
 		// The change must outlive a resync that fails.
-		if err := p.applyRegular(r); err != nil {
+		if err := sync.stage.ApplyRegular(r, p.MaxLSPs); err != nil {
 			return err
 		}
+		return p.applyRegular(r)
 	case !partOfSync && sync.Reports == 0 && (p.Terms.Versioned() || p.Terms.PCCVersion.Valid()): // section 3.2
 		return pcep.Errorf(pcep.ErrDBVersionMismatch, "the PCC skipped a sync that was due")
 	}

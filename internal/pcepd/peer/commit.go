@@ -12,8 +12,11 @@ import (
 )
 
 const (
-	// commitInterval is the least time between commits of regular reports.
+	// commitInterval is the least time between commits of regular reports. With
+	// many sessions it grows by commitSpacing for each, which bounds an instance's
+	// commits at 2,000 a second however hard its routers churn.
 	commitInterval = 200 * time.Millisecond
+	commitSpacing  = 500 * time.Microsecond
 	// retryInterval follows a write that failed.
 	retryInterval = 250 * time.Millisecond
 	// verifyInterval is how long a quiet session may hold state that etcd has lost.
@@ -172,7 +175,7 @@ func (m *Machine) planDeadline() time.Time {
 	case c.verify, c.urgent && m.dirty():
 		return m.now
 	case m.dirty():
-		return c.lastWritten.Add(commitInterval)
+		return c.lastWritten.Add(max(commitInterval, time.Duration(m.Sessions)*commitSpacing))
 	default:
 		return c.lastWritten.Add(verifyInterval)
 	}

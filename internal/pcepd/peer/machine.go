@@ -63,6 +63,9 @@ const (
 
 // Machine is one connection of a PCE instance.
 type Machine struct {
+	// Sessions is how many connections the instance has. The caller keeps it current.
+	Sessions int
+
 	env     Env
 	config  *Config
 	session *session.Machine

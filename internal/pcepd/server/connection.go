@@ -99,6 +99,7 @@ func (c *connection) loop(ctx context.Context) {
 	alarm := session.NewAlarm()
 	defer alarm.Stop()
 	for !m.Finished() {
+		m.Sessions = int(c.server.conns.count.Load())
 		alarm.Set(m.Deadline())
 		wanted := input
 		if !m.WantsInput() || c.hungUp {

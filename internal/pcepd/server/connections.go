@@ -6,11 +6,13 @@ import (
 	"maps"
 	"slices"
 	"sync"
+	"sync/atomic"
 )
 
 // connections is an instance's connections, from accept to their last commit.
 type connections struct {
 	limits Limits
+	count  atomic.Int64
 
 	mu      sync.Mutex
 	byClaim map[uint64]*connection
@@ -32,6 +34,7 @@ func (cs *connections) add(c *connection) error {
 		return fmt.Errorf("the instance has its limit of %d sessions", cs.limits.Sessions)
 	}
 	cs.byClaim[c.claim], c.halfOpen = c, cs.halfOpen.PushBack(c)
+	cs.count.Add(1)
 	return nil
 }
 
@@ -46,6 +49,7 @@ func (cs *connections) remove(c *connection) {
 	defer cs.mu.Unlock()
 	cs.halfOpen.Remove(c.halfOpen)
 	delete(cs.byClaim, c.claim)
+	cs.count.Add(-1)
 }
 
 func (cs *connections) get(claim uint64) *connection {

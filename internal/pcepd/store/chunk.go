@@ -34,9 +34,10 @@ func encodeChunks(table *lspdb.Table, plspIDs []uint32, cutAt int) [][]byte {
 	return chunks
 }
 
-// applyChunk's tunnels share the chunk's memory, which is at most twice the table's.
 func applyChunk(table *lspdb.Table, value []byte) error {
-	payload, err := unseal(value)
+	buffer := payloads.Get().(*[]byte) //nolint:errcheck // the pool holds nothing else
+	defer payloads.Put(buffer)
+	payload, err := unseal(value, buffer)
 	if err != nil {
 		return err
 	}

@@ -57,7 +57,7 @@ func seal(payload []byte) []byte {
 	if len(payload) < minCompressible {
 		value = append(make([]byte, envelopeLen, envelopeLen+len(payload)), payload...)
 	} else {
-		value = compressor.EncodeAll(payload, make([]byte, envelopeLen, envelopeLen+len(payload)/4))
+		value = compressor.EncodeAll(payload, make([]byte, envelopeLen, envelopeLen+len(payload)/3))
 		value[5] = compressed
 	}
 	value[4] = format
@@ -75,17 +75,19 @@ func checkEnvelope(value []byte) error {
 	return nil
 }
 
-func unseal(value []byte) ([]byte, error) {
+// unseal returns a part of value, or of *buffer, which it may grow.
+func unseal(value []byte, buffer *[]byte) ([]byte, error) {
 	if err := checkEnvelope(value); err != nil {
 		return nil, err
 	}
 	if value[5] == plain {
 		return value[envelopeLen:], nil
 	}
-	payload, err := decompressor.DecodeAll(value[envelopeLen:], nil)
+	payload, err := decompressor.DecodeAll(value[envelopeLen:], (*buffer)[:0])
 	if err != nil {
 		return nil, damaged("%v", err)
 	}
+	*buffer = payload
 	return payload, nil
 }
 
@@ -102,7 +104,7 @@ func Encode(record any) []byte {
 // Decode reads what Encode wrote. It passes over fields that it does not know.
 func Decode[T any](value []byte) (T, error) {
 	var record, none T
-	payload, err := unseal(value)
+	payload, err := unseal(value, new([]byte))
 	if err != nil {
 		return none, err
 	}

@@ -9,8 +9,10 @@ import (
 
 	"github.com/pce-operator/pce-operator/internal/config"
 	"github.com/pce-operator/pce-operator/internal/pcepd/describe"
+	"github.com/pce-operator/pce-operator/internal/pcepd/labelsync"
 	"github.com/pce-operator/pce-operator/internal/pcepd/store"
 	"github.com/pce-operator/pce-operator/internal/pcepd/store/storetest"
+	"github.com/pce-operator/pce-operator/internal/pcepd/te"
 	"github.com/pce-operator/pce-operator/internal/pceptest"
 )
 
@@ -47,6 +49,12 @@ func TestFormat1OpensWhole(t *testing.T) {
 	snapshot := etcd.Load(keys, "pe/1")
 	show("head", snapshot.Head, snapshot.Err)
 	show("capabilities", snapshot.Head.PCC.Names(), nil)
+	plan, err := store.Decode[store.Plan](snapshot.Plan)
+	show("plan", plan, err)
+	graph, err := te.New(cfg.Topology)
+	show("booked from pe1 to pe2", plan.Load[graph.Key(0)], err)
+	labels, err := store.Decode[labelsync.DB](snapshot.Labels)
+	show("labels", labels, err)
 	for _, plspID := range snapshot.Table.PLSPIDs() {
 		show("lsp", describe.Tunnel(plspID, snapshot.Table.Get(plspID)), nil)
 	}

@@ -1,0 +1,71 @@
+package lspdb
+
+import "encoding/binary"
+
+// arena holds tunnels in a few large blocks, behind an index without pointers.
+// A million LSPs then cost little more than their bytes, and give the garbage
+// collector nothing to scan. Blocks are only appended to, so a Tunnel that was
+// handed out never changes.
+type arena struct {
+	index  map[uint32]place
+	blocks [][]byte
+	// live is the size of the tunnels in the index, and dead that of those replaced.
+	live, dead int
+}
+
+// place is a block's number, and an offset in its low bits.
+type place uint32
+
+const (
+	offsetBits = 14
+	// Blocks grow from minBlock to maxBlock. A larger tunnel has a block of its own.
+	minBlock, maxBlock = 512, 1 << offsetBits
+)
+
+func (a *arena) get(plspID uint32) Tunnel {
+	p, ok := a.index[plspID]
+	if !ok {
+		return nil
+	}
+	return a.at(p)
+}
+
+func (a *arena) at(p place) Tunnel {
+	tunnel, _, _ := cutField(a.blocks[p>>offsetBits][p%maxBlock:])
+	return tunnel[:len(tunnel):len(tunnel)]
+}
+
+// put copies a tunnel in, in place of the one that get returned. Nil removes that.
+func (a *arena) put(plspID uint32, before, after Tunnel) {
+	a.live, a.dead = a.live-len(before)+len(after), a.dead+len(before)
+	if a.index == nil {
+		a.index = map[uint32]place{}
+	}
+	if after == nil {
+		delete(a.index, plspID)
+	} else {
+		a.index[plspID] = a.add(after)
+	}
+	// Copying all once a quarter is dead costs each change four copies, whatever the size.
+	if a.dead > a.live/4+minBlock {
+		old := *a
+		a.blocks, a.dead = nil, 0
+		for plspID, p := range a.index {
+			a.index[plspID] = a.add(old.at(p))
+		}
+	}
+}
+
+func (a *arena) add(tunnel Tunnel) place {
+	need, last := binary.MaxVarintLen32+len(tunnel), len(a.blocks)-1
+	if last < 0 || len(a.blocks[last])+need > min(cap(a.blocks[last]), maxBlock) {
+		size := minBlock
+		for size < maxBlock && size < a.live/16 {
+			size *= 2
+		}
+		a.blocks, last = append(a.blocks, make([]byte, 0, max(size, need))), last+1
+	}
+	p := place(last<<offsetBits | len(a.blocks[last]))
+	a.blocks[last] = appendField(a.blocks[last], tunnel)
+	return p
+}
