@@ -1,7 +1,7 @@
 # Programs are static. Only the race detector needs cgo.
 export CGO_ENABLED := 0
 
-.PHONY: build demo test lint generate e2e clean
+.PHONY: build demo test lint generate e2e chaos fuzz bench dist clean
 
 build: ## the four programs, in bin/
 	go build -o bin/ ./cmd/...
@@ -11,7 +11,7 @@ demo: ## a failover with real processes; no root, no Kubernetes
 	bin/pcepd demo
 
 test: ## every test that needs neither root nor a cluster
-	CGO_ENABLED=1 go test -race ./...
+	CGO_ENABLED=1 go test -race -timeout 20m ./...
 
 lint: bin/tools/golangci-lint ## golangci-lint, and a check that generated files are current
 	bin/tools/golangci-lint run
@@ -20,8 +20,26 @@ lint: bin/tools/golangci-lint ## golangci-lint, and a check that generated files
 generate: ## CRDs, RBAC and deep copies
 	hack/generate.sh
 
-e2e: ## the tests on real Kubernetes and with FRR; needs root on Debian
+e2e: ## the tests on real Kubernetes and with FRR, and a short chaos run; needs root on Debian
 	hack/e2e.sh
+	$(MAKE) chaos FAULTS=25
+
+FAULTS ?= 500
+SEED ?= 1
+chaos: ## real processes on a three-member etcd, under faults
+	go test -tags chaos -count 1 -timeout 0 -v ./test/chaos -faults $(FAULTS) -seed $(SEED)
+
+FUZZTIME ?= 10m
+fuzz: ## the decoder and the store's reader
+	go test ./pcepd/pcep -run '^$$' -fuzz FuzzDecode -fuzztime $(FUZZTIME)
+	go test ./internal/pcepd/store -run '^$$' -fuzz FuzzRead -fuzztime $(FUZZTIME)
+
+bench: ## the figures of docs/performance.md; BENCH takes flags, such as --only targets
+	go build -o bin/ ./cmd/pcepd ./test/bench
+	bin/bench $(BENCH)
+
+dist: ## archives, the chart and install.yaml, in dist/
+	hack/dist.sh
 
 clean:
 	rm -rf bin dist
