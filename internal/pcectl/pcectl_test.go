@@ -78,6 +78,7 @@ func TestCommandsAgainstALonePcepd(t *testing.T) {
 		{"intents", `gold +pcc1 +Installed +Up +198.18.0.2,198.18.0.3 +198.18.0.2,198.18.0.3`},
 		{"peers", `pcc1 +127.0.0.1 +Up +lone +Synced +Full +4 +5 `},
 		{"peers pcc2", `Labels: +6, at version \d+; last sync Full`},
+		{"peers pcc2", `Router offers: +Stateful,Update,Instantiation,Avoidance,Delta,`},
 		{"peers -o yaml", `(?m)^  id: pcc3$`},
 		{"peers nobody", `Error: no such peer`},
 		{"lsps pcc2 --name wiped", `\n1 +\\x1b\[2Jwiped `},

@@ -3,6 +3,8 @@ package peer
 import (
 	"fmt"
 	"math"
+	"math/rand/v2"
+	"net/netip"
 	"regexp"
 	"slices"
 	"strconv"
@@ -15,6 +17,7 @@ import (
 	"github.com/pce-operator/pce-operator/internal/pcepd/store"
 	"github.com/pce-operator/pce-operator/internal/pceptest"
 	"github.com/pce-operator/pce-operator/pcepd/pcep"
+	"github.com/pce-operator/pce-operator/pcepd/topology"
 )
 
 // draft-palle-pce-controller-labeldb-sync-00, with the real machines of both roles.
@@ -269,4 +272,30 @@ func (d *dialogue) takeText() string {
 	text := d.exchange().text.String()
 	d.text.Reset()
 	return text
+}
+
+func TestLabelSyncComesBetweenTheLSPSyncAndAnyUpdate(t *testing.T) {
+	c := labelled(t, 0).cluster
+	c.cfg.Topology.Nodes[1].NodeSID, c.cfg.Topology.Nodes[2].NodeSID, c.cfg.Topology.Links[0].ASID = 0, 0, 0
+	c.syncing("pe1", labelWire.TLVs(labelsync.Advert{Capable: true, Flags: labelsync.SegmentRouting})...).
+		reports(path(1, "down", sync|pcep.LSPDelegate, nil)).expect().report(marker(0)).
+		expect("PCLabelUpd SYNC in=16001 (192.0.2.1)", "PCLabelUpd SYNC in=16004 (192.0.2.4)", "PCLabelUpd in=0 (0.0.0.0)", "PCUpd SRP=4 PLSP=1 D [16004]")
+}
+
+func TestLabelsBeyondTheLimitAreError2(t *testing.T) {
+	d, noise := labelled(t, allLabelFlags), rand.NewChaCha8([32]byte{})
+	for i := range uint32(60_000) {
+		var address [16]byte
+		_, _ = noise.Read(address[:])
+		d.cfg.Topology.Nodes = append(d.cfg.Topology.Nodes, topology.Node{Name: fmt.Sprint(i), RouterID: netip.AddrFrom16(address), NodeSID: 100_000 + i})
+	}
+	d.dial().send(open("pe1", "US", 0, labelWire.TLVs(d.router.Labels.Advert())...)).expect("PCErr 252/2", "EOF")
+}
+
+func TestLabelVersionIsIgnoredWithoutI(t *testing.T) {
+	d := labelled(t, labelsync.SegmentRouting).connect()
+	update := labelsync.Update{HasVersion: true, Change: labelsync.Change{Entry: labelsync.Entry{Kind: labelsync.Node, From: node(9), In: 16009}}}
+	if _, err := d.router.Labels.Receive(labelWire.Encode(update)); err != nil || len(d.router.Labels.Entries()) != 6 {
+		t.Errorf("%v: %v", d.router.Labels.Entries(), err)
+	}
 }
