@@ -56,6 +56,9 @@ func (b *builder) addNodes(records []record) error {
 		for n := 2; taken[unique]; n++ {
 			unique = fmt.Sprintf("%s-%d", base, n)
 		}
+		if unique != base {
+			b.warnings = append(b.warnings, r.errorf("node %q is named %s, since %s is taken", key, unique, base).Error())
+		}
 		node := v1alpha1.Node{
 			Name: v1alpha1.NodeName(unique), RouterID: v.address(routerID, "router ID"),
 			NodeSID: v1alpha1.Label(v.number(nodeSID, "node SID", 16, maxLabel)),

@@ -57,7 +57,8 @@ func (c *Controller) layCircuit(i *intent, ends *pcep.EndPoints, wanted route, r
 		circuit.Sender, circuit.Endpoint, circuit.PLSPID, circuit.LSPID, circuit.Nodes = ends.Source, ends.Destination, i.plspID, lspID, i.Nodes
 		hash := sha256.Sum256(fmt.Append(nil, ends.Source, i.plspID, lspID, circuit.Nodes, circuit.NextHops))
 		circuit.Serial = be.Uint64(hash[:])
-		i.Circuits = append(inUse, circuit)
+		inUse = append(inUse, circuit)
+		i.Circuits = inUse
 	}
 	if c.labels.sent[circuit.Serial].Out != 0 {
 		return circuit, ""

@@ -19,7 +19,7 @@ type lsp struct {
 	steering
 }
 
-// report is the newest path of a tunnel, decoded.
+// report is one path of a tunnel, decoded.
 type report struct {
 	objects []pcep.Object
 	*pcep.LSP

@@ -13,8 +13,8 @@ import (
 // Code points of constraints that we know and cannot honour.
 const (
 	classBandwidthUtilization pcep.Class = 35 // RFC 8233
-	associationDisjoint                  = 2  // RFC 8800
-	lspaEnforceProtection                = 2  // RFC 9488
+	associationDisjoint       uint16     = 2  // RFC 8800
+	lspaEnforceProtection     uint8      = 2  // RFC 9488
 )
 
 // wish is a query, and the exclusions that are only desired (RFC 5521).

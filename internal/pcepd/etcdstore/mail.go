@@ -53,7 +53,7 @@ func (s *Store) answers(ctx context.Context, owner uint64) bool {
 		time.AfterFunc(verdictLife, func() { s.verdicts.Delete(owner) })
 		return ok && refused != errGone
 	}))
-	return verdict.(func() bool)() //nolint:errcheck // the map holds nothing else
+	return verdict.(func() bool)()
 }
 
 // Resync has a PCC's owner trigger a resync of one LSP, or with 0 of all.

@@ -6,7 +6,6 @@ package etcdstore
 import (
 	"context"
 	"crypto/tls"
-	"errors"
 	"fmt"
 	"sync"
 	"time"
@@ -22,6 +21,8 @@ import (
 const (
 	// requestTimeout bounds every request.
 	requestTimeout = 5 * time.Second
+	// loadTimeout bounds all attempts to read one PCC.
+	loadTimeout = 7 * time.Second
 	// retryPause follows a failure that is tried again.
 	retryPause = 250 * time.Millisecond
 	// maxLoads bounds the PCCs that are being read at once.
@@ -90,13 +91,14 @@ func getPrefix(prefix string) clientv3.Op { return clientv3.OpGet(prefix, client
 
 // valueOf returns the value of the one key that get i found: nil only if there is none.
 func valueOf(response *clientv3.TxnResponse, i int) []byte {
-	for _, kv := range response.Responses[i].GetResponseRange().GetKvs() {
-		if kv.Value == nil {
-			return []byte{}
-		}
-		return kv.Value
+	switch kvs := response.Responses[i].GetResponseRange().GetKvs(); {
+	case len(kvs) == 0:
+		return nil
+	case kvs[0].Value == nil:
+		return []byte{}
+	default:
+		return kvs[0].Value
 	}
-	return nil
 }
 
 func valuesOf(response *clientv3.TxnResponse, i int) map[string][]byte {
@@ -117,21 +119,19 @@ func (s *Store) Load(ctx context.Context, id string) (*store.Snapshot, error) {
 		return nil, ctx.Err()
 	}
 	// A read that a change of leader or one dead member fails should not cost a router its first reconnect.
-	const attempts = 8
-	var err error
-	for range attempts {
-		var response *clientv3.TxnResponse
-		response, err = s.read(ctx, clientv3.OpGet(s.Keys.Head(id)), getPrefix(s.Keys.Chunks(id)),
+	ctx, cancel := context.WithTimeout(ctx, loadTimeout)
+	defer cancel()
+	for {
+		response, err := s.read(ctx, clientv3.OpGet(s.Keys.Head(id)), getPrefix(s.Keys.Chunks(id)),
 			clientv3.OpGet(s.Keys.Plan(id)), clientv3.OpGet(s.Keys.Labels(id)))
 		if err == nil {
 			raw := store.Raw{Head: valueOf(response, 0), Chunks: valuesOf(response, 1), Plan: valueOf(response, 2), Labels: valueOf(response, 3)}
 			return s.Keys.Read(id, raw), nil
 		}
-		if errors.Is(err, context.DeadlineExceeded) || !pause(ctx, retryPause) {
-			break
+		if !pause(ctx, retryPause) {
+			return nil, err
 		}
 	}
-	return nil, err
 }
 
 // pause waits, and reports whether ctx is still live.

@@ -93,7 +93,8 @@ func (h *History) set(path Path) {
 			kept = append(kept, old)
 		}
 	}
-	t.paths = append(kept, path)
+	kept = append(kept, path)
+	t.paths = kept
 }
 
 // remove takes away one path, or with LSP-ID 0 the tunnel, and returns what to report.

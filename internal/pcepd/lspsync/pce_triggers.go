@@ -27,7 +27,7 @@ func (p *PCE) Trigger() pcep.Message {
 	} else {
 		p.resyncID = srpID
 	}
-	return trigger(srpID, 0)
+	return trigger(&pcep.SRP{ID: srpID}, 0, 0)
 }
 
 // TriggerLSP returns the PCUpd that resynchronizes one LSP (section 6.2).
@@ -36,11 +36,22 @@ func (p *PCE) TriggerLSP(plspID uint32) pcep.Message {
 		p.probes = map[uint32]uint32{}
 	}
 	p.probes[plspID] = p.NextSRPID()
-	return trigger(p.probes[plspID], plspID)
+	// It repeats D, A and the setup type, or a router might take it to change them.
+	srp, flags := &pcep.SRP{ID: p.probes[plspID]}, pcep.LSPFlags(0)
+	for _, report := range p.Table.Get(plspID).Paths() {
+		objects, _ := pcep.DecodeObjects(report)
+		if lsp := pcep.First[*pcep.LSP](objects); lsp != nil {
+			flags = lsp.Flags & (pcep.LSPDelegate | pcep.LSPAdministrative)
+		}
+		if reported := pcep.First[*pcep.SRP](objects); reported != nil && reported.SetupType() != pcep.SetupRSVP {
+			srp.TLVs = pcep.TLVs{reported.SetupType().TLV()}
+		}
+	}
+	return trigger(srp, plspID, flags)
 }
 
-func trigger(srpID, plspID uint32) pcep.Message {
-	return pcep.NewMessage(pcep.MsgPCUpd, &pcep.SRP{ID: srpID}, &pcep.LSP{PLSPID: plspID, Flags: pcep.LSPSync}, &pcep.ERO{})
+func trigger(srp *pcep.SRP, plspID uint32, flags pcep.LSPFlags) pcep.Message {
+	return pcep.NewMessage(pcep.MsgPCUpd, srp, &pcep.LSP{PLSPID: plspID, Flags: flags | pcep.LSPSync}, &pcep.ERO{})
 }
 
 // Settle says that a PCC that could skip has had the time to begin a sync anyway.

@@ -92,7 +92,8 @@ func (m *Machine) steer() {
 // round lets the controller decide, and returns what to commit with the head.
 // It runs with every commit, so that LSPs and their load are stored together.
 func (m *Machine) round(committing bool) store.Rider {
-	if m.sync == nil || !m.control.Started() || !committing && !(m.serving() && (m.holdsTurn || m.control.Due(m.now))) {
+	due := committing || m.serving() && (m.holdsTurn || m.control.Due(m.now))
+	if !due || !m.control.Started() {
 		m.holdsTurn = false
 		return store.Rider{}
 	}

@@ -74,6 +74,10 @@ func TestResyncOfOneLSP(t *testing.T) {
 	}
 }
 
+func TestResyncOfOneLSPKeepsItsDelegation(t *testing.T) {
+	settled(t).report(lsp(2, pcep.LSPDelegate, 43, 2)).resync(2).expect("PCUpd SRP=1 PLSP=2 SYNC D")
+}
+
 func TestRefusedResyncLeavesNothingStale(t *testing.T) {
 	p := settled(t).resync(0).expect(triggerAll).
 		report(lsp(1, 0, 43, 7), lsp(1, sync, 43, 7), lsp(2, 0, 44, 8)).

@@ -81,7 +81,7 @@ func (l *Link) read() {
 	for {
 		n, err := l.relay(idle)
 		if n == len(idle) {
-			busy := busyBuffers.Get().(*[busyBuffer]byte) //nolint:errcheck // the pool holds nothing else
+			busy := busyBuffers.Get().(*[busyBuffer]byte)
 			// A read that does not fill the buffer is the last for now, and the next would wait with it.
 			for n = busyBuffer; n == busyBuffer && err == nil; {
 				n, err = l.relay(busy[:])

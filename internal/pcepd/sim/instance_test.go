@@ -178,24 +178,24 @@ func (c *conn) write(txn *store.Txn) {
 		w.after(w.latency(), func() { c.input(func() { c.machine.Written(w.now, result, err) }) })
 	}
 	w.after(w.latency(), func() {
-		switch {
+		switch dice := w.IntN(100); {
 		case w.now.Before(w.etcdAway):
 			w.after(time.Second, func() { answer(store.Result{}, errTimeout) })
-		case w.unlucky(2):
+		case w.calm || dice >= 8:
+			answer(c.commit(txn), nil)
+		case dice < 2:
 			w.saw("write lost")
 			answer(store.Result{}, errTimeout)
-		case w.unlucky(4):
+		case dice < 6:
 			w.saw("write timed out yet committed")
 			answer(store.Result{}, errTimeout)
 			w.after(pick(w, []time.Duration{0, w.upTo(time.Second), w.upTo(10 * time.Second)}), func() { c.commit(txn) })
-		case w.unlucky(2):
+		default:
 			w.saw("crash at a write")
 			if w.chance(50) {
 				c.commit(txn)
 			}
 			w.crash(c.instance)
-		default:
-			answer(c.commit(txn), nil)
 		}
 	})
 }

@@ -18,7 +18,7 @@ const chunkPayload = 512 << 10
 var payloads = sync.Pool{New: func() any { return new([]byte) }}
 
 func encodeChunks(table *lspdb.Table, plspIDs []uint32, cutAt int) [][]byte {
-	buffer := payloads.Get().(*[]byte) //nolint:errcheck // the pool holds nothing else
+	buffer := payloads.Get().(*[]byte)
 	defer payloads.Put(buffer)
 	var chunks [][]byte
 	payload := (*buffer)[:0]
@@ -35,7 +35,7 @@ func encodeChunks(table *lspdb.Table, plspIDs []uint32, cutAt int) [][]byte {
 }
 
 func applyChunk(table *lspdb.Table, value []byte) error {
-	buffer := payloads.Get().(*[]byte) //nolint:errcheck // the pool holds nothing else
+	buffer := payloads.Get().(*[]byte)
 	defer payloads.Put(buffer)
 	payload, err := unseal(value, buffer)
 	if err != nil {
