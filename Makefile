@@ -30,9 +30,10 @@ chaos: ## real processes on a three-member etcd, under faults
 	go test -tags chaos -count 1 -timeout 0 -v ./test/chaos -faults $(FAULTS) -seed $(SEED)
 
 FUZZTIME ?= 10m
-fuzz: ## the decoder and the store's reader
+fuzz: ## the decoder, the store's reader, and a whole session
 	go test ./pcepd/pcep -run '^$$' -fuzz FuzzDecode -fuzztime $(FUZZTIME)
 	go test ./internal/pcepd/store -run '^$$' -fuzz FuzzRead -fuzztime $(FUZZTIME)
+	go test ./internal/pcepd/peer -run '^$$' -fuzz FuzzSession -fuzztime $(FUZZTIME)
 
 bench: ## the figures of docs/performance.md; BENCH takes flags, such as --only targets
 	go build -o bin/ ./cmd/pcepd ./test/bench

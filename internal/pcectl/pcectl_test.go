@@ -43,6 +43,7 @@ func lone(ctx context.Context, t *testing.T) *fleet.Fleet {
 	dir := t.TempDir()
 	links, config, pcepd := filepath.Join(dir, "links.csv"), filepath.Join(dir, "pce.yaml"), filepath.Join(dir, "pcepd")
 	var imported strings.Builder
+	t.Setenv("CGO_ENABLED", "0") // as the Makefile builds, whose cache this shares
 	err := errors.Join(
 		os.WriteFile(links, []byte("\ufeffa;b;igp\r\npcc1;pcc2;10\r\npcc2;pcc3;10\r\npcc1;pcc3;50\r\n"), 0o600),
 		run(ctx, &imported, "topology", "import", links, "--bandwidth", "100G"),

@@ -92,7 +92,7 @@ func circuitsOf(p *store.Plan) (all []store.Circuit) {
 	for _, intent := range p.Intents {
 		all = append(all, intent.Circuits...)
 	}
-	return all
+	return slices.DeleteFunc(all, func(c store.Circuit) bool { return len(c.Nodes) < 2 || len(c.NextHops) < len(c.Nodes)-1 })
 }
 
 // Booking returns the value of the booking key.

@@ -160,9 +160,11 @@ func (p *conn) report(reports ...report) *conn {
 
 func (p *conn) wait(d time.Duration) *conn {
 	end := p.now.Add(d)
-	for p.perform(); session.Due(p.m.Deadline(), end); p.perform() {
+	for spins := 0; session.Due(p.perform().m.Deadline(), end); spins++ {
 		if deadline := p.m.Deadline(); deadline.After(p.now) {
-			p.now = deadline
+			p.now, spins = deadline, 0
+		} else if spins > 1000 {
+			p.t.Fatalf("a timer spins: %+v", p.notices)
 		}
 		p.m.Tick(p.now)
 	}

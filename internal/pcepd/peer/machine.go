@@ -112,8 +112,13 @@ func (m *Machine) LSPs() int {
 	return m.table.Len()
 }
 
-// Labels returns how many labels the PCC has been sent.
-func (m *Machine) Labels() int { return m.commits.status.Labels.Count }
+// Labels returns what the PCC has been sent, while its session has labels.
+func (m *Machine) Labels() (store.LabelStatus, bool) {
+	if !m.serving() {
+		return store.LabelStatus{}, false
+	}
+	return m.control.LabelStatus()
+}
 
 // Finished reports whether there is nothing more to do.
 func (m *Machine) Finished() bool { return m.phase == finished }

@@ -4,8 +4,10 @@ import (
 	"container/list"
 	"context"
 	"errors"
+	"log/slog"
 	"net"
 	"net/netip"
+	"runtime/debug"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -49,8 +51,9 @@ type connection struct {
 	// finished is closed after the last commit, and closed after the socket too.
 	finished, closed chan struct{}
 
-	up           atomic.Bool
-	lsps, labels atomic.Int64
+	up     atomic.Bool
+	lsps   atomic.Int64
+	labels atomic.Pointer[peerLabels]
 }
 
 func (s *Server) newConnection(socket *net.TCPConn) *connection {
@@ -98,6 +101,12 @@ func (c *connection) loop(ctx context.Context) {
 	m, input, leaving := c.machine, c.link.Input(), c.leaving.Done()
 	alarm := session.NewAlarm()
 	defer alarm.Stop()
+	// A bug that one router runs into must not end the others' sessions. The reaper releases its claim.
+	defer func() {
+		if bug := recover(); bug != nil {
+			c.log(slog.LevelError, "session dropped by a bug", "cause", bug, "stack", string(debug.Stack()))
+		}
+	}()
 	for !m.Finished() {
 		m.Sessions = int(c.server.conns.count.Load())
 		alarm.Set(m.Deadline())
@@ -169,5 +178,10 @@ func (c *connection) call(ctx context.Context, f func(now time.Time) error) erro
 	if !c.post(ctx, func(now time.Time) { result <- f(now) }) {
 		return errNoSession
 	}
-	return <-result
+	select {
+	case err := <-result:
+		return err
+	case <-c.finished:
+		return errNoSession
+	}
 }

@@ -3,14 +3,41 @@ package server
 import (
 	"fmt"
 	"net/netip"
+	"strconv"
 	"strings"
 	"testing"
 
 	"github.com/pce-operator/pce-operator/internal/config"
+	"github.com/pce-operator/pce-operator/internal/fleet"
 	"github.com/pce-operator/pce-operator/internal/pceptest"
+	"github.com/pce-operator/pce-operator/pcepd/pcc"
 	"github.com/pce-operator/pce-operator/pcepd/pcep"
 	"github.com/pce-operator/pce-operator/pcepd/topology"
 )
+
+func TestLabelMetrics(t *testing.T) {
+	c := newCluster(t, func(cfg *config.Config) {
+		cfg.Policy.LabelSync = config.LabelsDelta
+		cfg.Topology = &topology.Topology{Nodes: []topology.Node{{Name: "a", RouterID: netip.MustParseAddr("192.0.2.1"), NodeSID: 16001}}}
+	})
+	a := c.start("a")
+	c.connect(fleet.New(fleet.Options{PCCs: 1, Router: pcc.Config{Labels: true}}), a)
+	labels := c.peerIs("pcc1", synced).Labels
+	version, _ := strconv.ParseUint(labels.DBVersion, 10, 64)
+	want := map[string]float64{
+		"pcepd_labels": 1, "pcepd_label_db_version": float64(uint32(version)),
+		"pcepd_label_last_sync_timestamp_seconds": float64(labels.LastSync.Time.Unix()),
+	}
+	families, err := a.registry.Gather()
+	for _, family := range families {
+		if value, ok := want[family.GetName()]; ok && family.GetMetric()[0].GetGauge().GetValue() == value {
+			delete(want, family.GetName())
+		}
+	}
+	if err != nil || len(want) > 0 {
+		t.Errorf("missing or different: %v (%v)", want, err)
+	}
+}
 
 func TestInstancesNeverOverbookALink(t *testing.T) {
 	from, to := netip.MustParseAddr("192.0.2.1"), netip.MustParseAddr("192.0.2.2")

@@ -46,7 +46,7 @@ func (c *connection) perform(ctx context.Context, e peer.Effects) {
 	c.followTurn(ctx)
 	c.up.Store(m.IsUp())
 	c.lsps.Store(int64(m.LSPs()))
-	c.labels.Store(int64(m.Labels()))
+	c.noteLabels()
 }
 
 // followSlot makes the connection's place among the slots what the machine says it is.

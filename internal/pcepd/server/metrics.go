@@ -40,9 +40,10 @@ func newMetrics(s *Server) *metrics {
 	gauge("pcepd_sessions", sessionsHelp, prometheus.Labels{"state": "up"}, sum(func(c *connection) int64 { return one(c.up.Load()) }))
 	gauge("pcepd_sessions", sessionsHelp, prometheus.Labels{"state": "opening"}, sum(func(c *connection) int64 { return one(!c.up.Load()) }))
 	gauge("pcepd_lsps", "LSPs of this instance's sessions.", nil, sum(func(c *connection) int64 { return c.lsps.Load() }))
-	gauge("pcepd_labels", "Labels of this instance's sessions.", nil, sum(func(c *connection) int64 { return c.labels.Load() }))
 	gauge("pcepd_etcd_up", "1 while this instance is registered in etcd.", nil, func() int64 { return one(s.registered.Load()) })
 	gauge("pcepd_syncs_waiting", "Sessions that wait for a slot to be triggered.", nil, func() int64 { return int64(s.slots.Waiting()) })
+
+	s.opts.Metrics.MustRegister(labelCollector{s})
 
 	m := &metrics{
 		reports:          counter("pcepd_reports_total", "State reports received, end markers included."),

@@ -45,6 +45,7 @@ func TestBrokenInvariantsAreCaught(t *testing.T) {
 					t.Fatal(err)
 				}
 			}
+			t.Setenv("CGO_ENABLED", "0") // as the Makefile builds, whose cache this shares
 			out, err := exec.CommandContext(t.Context(), "go", "test", "-vet=off", "-overlay", overlay, "-run", "^TestSimulation$", ".").CombinedOutput()
 			if err == nil || !strings.Contains(string(out), "invariant 1:") {
 				t.Fatalf("the simulation did not catch the mutant:\n%s", out)
