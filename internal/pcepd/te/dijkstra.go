@@ -11,10 +11,12 @@ const unreachable = math.MaxUint64
 // in for clearing it, so a search costs only what it visits.
 type search struct {
 	round uint32
-	sides [2]struct {
-		seen  []visit
-		queue queue
-	}
+	sides [2]side
+}
+
+type side struct {
+	seen  []visit
+	queue queue
 }
 
 type visit struct {
@@ -33,16 +35,18 @@ func (g *Graph) newSearch() *search {
 	return s
 }
 
+func (s *search) begin(i int, start Node) *side {
+	side := &s.sides[i]
+	side.seen[start], side.queue = visit{0, s.round, none}, append(side.queue[:0], queued{0, start})
+	return side
+}
+
 // shortest returns the cheapest usable path, heeding neither bounds nor SIDs, or nil.
 func (p *problem) shortest() []Arc {
 	g, s := p.g, p.g.newSearch()
 	defer g.searches.Put(s)
-	for i, start := range [2]Node{p.From, p.To} {
-		side := &s.sides[i]
-		side.seen[start], side.queue = visit{0, s.round, none}, append(side.queue[:0], queued{0, start})
-	}
 	best, meeting := uint64(unreachable), Node(none)
-	forward, backward := &s.sides[0], &s.sides[1]
+	forward, backward := s.begin(0, p.From), s.begin(1, p.To)
 	for len(forward.queue) > 0 && len(backward.queue) > 0 && forward.queue[0].cost+backward.queue[0].cost < best {
 		near, far, flip := forward, backward, Arc(0)
 		if len(backward.queue) < len(forward.queue) {

@@ -8,11 +8,9 @@ func (p *problem) segments(path []Arc) []uint32 {
 	g := p.g
 	var labels []uint32
 	for len(path) > 0 {
-		only, reach := g.igpTree(g.arcs[path[0]].from).only, 0
-		for i := 0; i < len(path) && only[g.arcs[path[i]].to] == path[i]; i++ {
-			if g.Nodes[g.arcs[path[i]].to].NodeSID != 0 {
-				reach = i + 1
-			}
+		reach := g.followed(path)
+		for reach > 0 && g.Nodes[g.arcs[path[reach-1]].to].NodeSID == 0 {
+			reach--
 		}
 		if reach > 0 {
 			labels, path = append(labels, g.Nodes[g.arcs[path[reach-1]].to].NodeSID), path[reach:]
@@ -23,6 +21,37 @@ func (p *problem) segments(path []Arc) []uint32 {
 		}
 	}
 	return labels
+}
+
+// followed returns how many of a path's first arcs are the IGP's one shortest
+// path. It searches only as far as they reach, which is mostly far less than a tree.
+func (g *Graph) followed(path []Arc) int {
+	s := g.newSearch()
+	defer g.searches.Put(s)
+	near := s.begin(0, g.arcs[path[0]].from)
+	var along uint64
+	for i, a := range path {
+		// Metrics are positive, so every rival way to the arc's end leaves from a nearer node.
+		for along += g.arcs[a].costs[igp]; len(near.queue) > 0 && near.queue[0].cost < along; {
+			at := near.queue.pop()
+			if at.cost > near.seen[at.id].cost {
+				continue
+			}
+			for _, e := range g.edgesOf(at.id) {
+				switch cost, seen := at.cost+uint64(e.weight[igp]), &near.seen[e.to]; {
+				case seen.round != s.round || cost < seen.cost:
+					*seen = visit{cost, s.round, e.arc}
+					near.queue.push(cost, e.to)
+				case cost == seen.cost:
+					seen.via = none
+				}
+			}
+		}
+		if near.seen[g.arcs[a].to].via != a {
+			return i
+		}
+	}
+	return len(path)
 }
 
 // hopLabel returns a label that takes exactly one hop, or 0: the adjacency SID,
