@@ -21,7 +21,7 @@ import (
 // churn sends each report in a write of its own, from all routers in turn.
 func (b *bench) churn(ctx context.Context) error {
 	return b.withRig(ctx, func(r *rig) error {
-		all := newRouters(b.pccs, b.lsps, pcc.RFC8232)
+		all := newRouters(b.pccs, profile{lsps: b.lsps, flags: pcc.RFC8232})
 		defer all.close()
 		if _, err := r.step(ctx, all, admin.Full); err != nil {
 			return err
@@ -41,7 +41,7 @@ func (b *bench) churn(ctx context.Context) error {
 			return ctx.Err()
 		})
 		tasks.Go(func() error { return b.observe(ctx, r, began, &sent) })
-		tasks.Go(func() error { return b.profile(ctx, instance) })
+		tasks.Go(func() error { return b.saveProfiles(ctx, instance) })
 		if err := tasks.Wait(); err != nil {
 			return err
 		}
@@ -71,7 +71,7 @@ func (b *bench) observe(ctx context.Context, r *rig, began time.Time, sent *atom
 	return nil
 }
 
-func (b *bench) profile(ctx context.Context, i *process.Instance) error {
+func (b *bench) saveProfiles(ctx context.Context, i *process.Instance) error {
 	if b.profiles == "" {
 		return nil
 	}

@@ -39,7 +39,7 @@ func main() {
 	f.IntSliceVar(&b.sizes, "sizes", []int{0, 50, 125, 250, 500, 1000}, "LSPs of each router, for the scaling table")
 	f.IntVar(&b.rate, "rate", 50_000, "reports a second in the churn")
 	f.DurationVar(&b.soak, "soak", 10*time.Minute, "how long the churn lasts")
-	f.StringSliceVar(&b.only, "only", []string{"targets", "scaling", "slow", "churn"}, "the parts to run")
+	f.StringSliceVar(&b.only, "only", []string{"targets", "scaling", "topology", "slow", "churn"}, "the parts to run")
 	f.StringVar(&b.plot, "plot", "", "write the scaling table to this file as SVG")
 	f.StringVar(&b.profiles, "profiles", "", "write a CPU and a heap profile of the churn to this folder")
 	cli.Main(cmd)
@@ -49,10 +49,12 @@ func (b *bench) run(ctx context.Context) error {
 	if b.pce != "" {
 		return b.foreign(ctx)
 	}
-	parts := map[string]func(context.Context) error{"targets": b.targets, "scaling": b.scaling, "slow": b.slowChannel, "churn": b.churn}
+	parts := map[string]func(context.Context) error{
+		"targets": b.targets, "scaling": b.scaling, "topology": b.withTopology, "slow": b.slowChannel, "churn": b.churn,
+	}
 	for _, name := range b.only {
 		if parts[name] == nil {
-			return fmt.Errorf("--only has %q, which is none of targets, scaling, slow and churn", name)
+			return fmt.Errorf("--only has %q, which is none of targets, scaling, topology, slow and churn", name)
 		}
 	}
 	for _, name := range b.only {

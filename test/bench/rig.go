@@ -22,9 +22,11 @@ import (
 	"github.com/pce-operator/pce-operator/internal/process"
 	"github.com/pce-operator/pce-operator/pcepd/admin"
 	"github.com/pce-operator/pce-operator/pcepd/pcc"
-	"github.com/pce-operator/pce-operator/pcepd/pcep"
 	"github.com/pce-operator/pce-operator/test/internal/member"
 )
+
+// patience bounds the wait for what is being timed.
+const patience = 5 * time.Minute
 
 // rig is a new etcd, with fsync, and instances on it.
 type rig struct {
@@ -78,9 +80,9 @@ func (r *rig) start(ctx context.Context) (*process.Instance, error) {
 
 type routers []*router
 
-func newRouters(pccs, lsps int, flags pcep.StatefulFlags) (all routers) {
+func newRouters(pccs int, p profile) (all routers) {
 	for n := 1; n <= pccs; n++ {
-		all = append(all, newRouter(n, lsps, flags))
+		all = append(all, newRouter(n, p))
 	}
 	return all
 }
@@ -130,7 +132,7 @@ func (r *rig) sync(ctx context.Context, all routers, mode admin.SyncMode, dial f
 		return err
 	}
 	// Looking costs time too, so one router is watched until it is done, and only then all.
-	for waitFor := all[len(all)-1].id; time.Since(began) < 5*time.Minute; time.Sleep(5 * time.Millisecond) {
+	for waitFor := all[len(all)-1].id; time.Since(began) < patience; time.Sleep(5 * time.Millisecond) {
 		if head, err := r.store.Head(ctx, waitFor); err != nil || head.LastSync.Time < began.UnixMilli() {
 			continue
 		}
@@ -140,7 +142,7 @@ func (r *rig) sync(ctx context.Context, all routers, mode admin.SyncMode, dial f
 			switch {
 			case p.LastSync == nil || p.LastSync.Time.Before(began) || p.Sync != admin.Synced:
 				waitFor = p.ID
-			case p.LastSync.Mode != mode || p.LSPCount != len(all[0].reports)-1:
+			case p.LastSync.Mode != mode || p.LSPCount != all[0].lsps:
 				return fmt.Errorf("expected a %s sync: %+v", mode, p)
 			default:
 				done++
@@ -150,7 +152,7 @@ func (r *rig) sync(ctx context.Context, all routers, mode admin.SyncMode, dial f
 			return err
 		}
 	}
-	return errors.New("the sync was not committed within five minutes")
+	return fmt.Errorf("the sync was not committed within %v", patience)
 }
 
 func to(i *process.Instance) func(int) pcc.Dialer {

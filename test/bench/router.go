@@ -20,8 +20,8 @@ import (
 type router struct {
 	id      string
 	address netip.Addr
-	flags   pcep.StatefulFlags
-	random  *rand.Rand
+	profile
+	random *rand.Rand
 	// reports are slices of wire, which ends with the marker.
 	wire    []byte
 	reports []report
@@ -36,17 +36,29 @@ type router struct {
 	lost atomic.Bool
 }
 
+// profile is what all routers of a run have in common.
+type profile struct {
+	lsps  int
+	flags pcep.StatefulFlags
+	// direct paths have one hop, the tail end. Others have two to four, anywhere.
+	direct bool
+}
+
 // report is a PCRpt, and where its LSP flags, its version and a hop's byte are.
 type report struct {
 	bytes               []byte
 	flags, version, hop int
 }
 
+// LSPs lead over the nodes 1 to nodes, whose SIDs follow firstSID.
+const nodes, firstSID = 2000, 16000
+
 func routerID(n int) netip.Addr { return netip.AddrFrom4([4]byte{198, 18, byte(n >> 8), byte(n)}) }
 
 // newRouter has SR and RSVP-TE LSPs in turn, with random ends, paths and bandwidths.
-func newRouter(n, lsps int, flags pcep.StatefulFlags) *router {
-	r := &router{id: fmt.Sprint("pcc", n), address: routerID(n), flags: flags, random: rand.New(rand.NewPCG(1, uint64(n))), version: pcep.DBVersion(1 + lsps)}
+func newRouter(n int, p profile) *router {
+	lsps := p.lsps
+	r := &router{id: fmt.Sprint("pcc", n), address: routerID(n), profile: p, random: rand.New(rand.NewPCG(1, uint64(n))), version: pcep.DBVersion(1 + lsps)}
 	var offsets []int
 	for plspID := 1; plspID <= lsps+1; plspID++ {
 		offsets = append(offsets, len(r.wire))
@@ -70,14 +82,13 @@ func (r *router) message(plspID uint32) pcep.Message {
 	lsp, ero := &pcep.LSP{PLSPID: plspID}, &pcep.ERO{}
 	bodies := []pcep.Body{lsp, ero}
 	if plspID != 0 {
-		far := 1 + r.random.IntN(2000)
+		far := 1 + r.random.IntN(nodes)
 		ids, _ := pcep.LSPIdentifiers{Sender: r.address, LSPID: uint16(1 + r.random.IntN(9)), TunnelID: uint16(plspID), ExtendedTunnelID: r.address, Endpoint: routerID(far)}.TLV()
 		lsp.Flags = pcep.LSPAdministrative.WithOperational(pcep.OperUp)
 		lsp.TLVs = pcep.TLVs{ids, {Type: pcep.TLVSymbolicPathName, Value: fmt.Appendf(nil, "%s-to-%d-%d", r.id, far, plspID)}}
-		for range 2 + r.random.IntN(3) {
-			hop := 1 + r.random.IntN(2000)
+		for _, hop := range r.hopsTo(far) {
 			ero.Hops = append(ero.Hops, []pcep.Hop{
-				{Subobject: pcep.PrefixHop{Prefix: netip.PrefixFrom(routerID(hop), 32)}}, {Subobject: pcep.SRLabel(uint32(16000 + hop))},
+				{Subobject: pcep.PrefixHop{Prefix: netip.PrefixFrom(routerID(hop), 32)}}, {Subobject: pcep.SRLabel(uint32(firstSID + hop))},
 			}[plspID%2])
 		}
 		if bodies = append(bodies, &pcep.Bandwidth{BytesPerSecond: float32(125_000 * (1 + r.random.IntN(100)))}); plspID%2 == 1 {
@@ -88,6 +99,16 @@ func (r *router) message(plspID uint32) pcep.Message {
 		lsp.TLVs = append(lsp.TLVs, r.version.TLV())
 	}
 	return pcep.NewMessage(pcep.MsgPCRpt, bodies...)
+}
+
+func (r *router) hopsTo(far int) (hops []int) {
+	if r.direct {
+		return []int{far}
+	}
+	for range 2 + r.random.IntN(3) {
+		hops = append(hops, 1+r.random.IntN(nodes))
+	}
+	return hops
 }
 
 // reroute changes a random LSP's first hop, and returns its report.

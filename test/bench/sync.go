@@ -19,6 +19,7 @@ import (
 
 // step is what one sync of all routers cost.
 type step struct {
+	began   time.Time
 	seconds float64
 	// wire is the PCRpt bytes; wal is all that etcd logged; lsps is the keys and values that are not heads.
 	wire, wal, lsps float64
@@ -47,7 +48,7 @@ func (r *rig) step(ctx context.Context, all routers, mode admin.SyncMode) (s ste
 		return s, err
 	}
 
-	began := time.Now()
+	s.began = time.Now()
 	if previous != nil {
 		previous.Stop()
 		all.close()
@@ -55,24 +56,24 @@ func (r *rig) step(ctx context.Context, all routers, mode admin.SyncMode) (s ste
 	if err := r.sync(ctx, all, mode, to(instance)); err != nil {
 		return s, err
 	}
-	s.seconds, s.wire = time.Since(began).Seconds(), float64(all.sent())
+	s.seconds, s.wire = time.Since(s.began).Seconds(), float64(all.sent())
 
 	var errMemory, errLSPs error
 	s.memory, errMemory = memory(instance, "VmHWM")
 	s.wal, errWAL = r.etcdMetric(ctx, walMetric)
 	s.wal -= walBefore
-	s.lsps, errLSPs = r.chunkBytes(ctx, before.Header.Revision)
+	// One sync replaces none of its own chunks.
+	s.lsps, errLSPs = r.bytesUnder(ctx, strings.TrimSuffix(r.store.Keys.Chunks(""), "/"), before.Header.Revision)
 	return s, errors.Join(errMemory, errWAL, errLSPs)
 }
 
-// chunkBytes adds up the chunks written since a revision. One sync replaces none of its own.
-func (r *rig) chunkBytes(ctx context.Context, since int64) (total float64, err error) {
-	prefix := strings.TrimSuffix(r.store.Keys.Chunks(""), "/")
-	chunks, err := r.client.Get(ctx, prefix, clientv3.WithPrefix(), clientv3.WithMinModRev(since+1))
+// bytesUnder adds up the keys and values that were written after a revision.
+func (r *rig) bytesUnder(ctx context.Context, prefix string, since int64) (total float64, err error) {
+	found, err := r.client.Get(ctx, prefix, clientv3.WithPrefix(), clientv3.WithMinModRev(since+1))
 	if err != nil {
 		return 0, err
 	}
-	for _, kv := range chunks.Kvs {
+	for _, kv := range found.Kvs {
 		total += float64(len(kv.Key) + len(kv.Value))
 	}
 	return total, nil
@@ -81,7 +82,7 @@ func (r *rig) chunkBytes(ctx context.Context, since int64) (total float64, err e
 func (b *bench) lives(ctx context.Context, pccs, lsps int) ([]life, error) {
 	lives := make([]life, b.runs)
 	for i := range lives {
-		all, l := newRouters(pccs, lsps, pcc.RFC8232), &lives[i]
+		all, l := newRouters(pccs, profile{lsps: lsps, flags: pcc.RFC8232}), &lives[i]
 		err := b.withRig(ctx, func(r *rig) (err error) {
 			defer all.close()
 			if l.full, err = r.step(ctx, all, admin.Full); err != nil {
@@ -107,7 +108,7 @@ func (b *bench) lives(ctx context.Context, pccs, lsps int) ([]life, error) {
 func (b *bench) floor(ctx context.Context) (seconds float64, err error) {
 	const writers = 8
 	var values []string
-	for _, r := range newRouters(b.pccs, b.lsps, pcc.RFC8232) {
+	for _, r := range newRouters(b.pccs, profile{lsps: b.lsps, flags: pcc.RFC8232}) {
 		values = append(values, string(r.wire))
 	}
 	times := make([]float64, b.runs)
@@ -135,7 +136,7 @@ func (b *bench) targets(ctx context.Context) error {
 	empty, errEmpty := b.lives(ctx, b.pccs, 0)
 	var first, again step
 	errAgain := b.withRig(ctx, func(r *rig) (err error) {
-		all := newRouters(b.pccs, b.lsps, pcc.RFC8231)
+		all := newRouters(b.pccs, profile{lsps: b.lsps, flags: pcc.RFC8231})
 		defer all.close()
 		if first, err = r.step(ctx, all, admin.Full); err == nil {
 			again, err = r.step(ctx, all, admin.Full)
@@ -171,7 +172,7 @@ func (b *bench) targets(ctx context.Context) error {
 // foreign knows that a PCE has read a router's sync when it acts on the Close that
 // follows: any PCE must then close the connection (RFC 5440 section 6.8).
 func (b *bench) foreign(ctx context.Context) error {
-	all := newRouters(b.pccs, b.lsps, pcc.RFC8231)
+	all := newRouters(b.pccs, profile{lsps: b.lsps, flags: pcc.RFC8231})
 	defer all.close()
 	began := time.Now()
 	var connecting errgroup.Group

@@ -1,40 +1,36 @@
 package control
 
 import (
-	"maps"
+	"slices"
 
 	"github.com/pce-operator/pce-operator/internal/pcepd/te"
 )
 
-// charge is bit/s on arcs, by te.Graph.Key.
-type charge map[uint64]uint64
-
 func (c *Controller) chargeOf(w *te.Walk, bits uint64) charge {
-	load := charge{}
-	for _, share := range w.Shares {
-		if part := uint64(float64(bits) * share.Fraction); part > 0 {
-			load[c.net.Graph.Key(share.Arc)] += part
-		}
+	parts := make([]arcBits, len(w.Shares))
+	for i, share := range w.Shares {
+		parts[i] = arcBits{c.net.Graph.Key(share.Arc), uint64(float64(bits) * share.Fraction)}
 	}
-	return load
-}
-
-// beyond returns what a charge needs on top of another.
-func (ch charge) beyond(held charge) charge {
-	extra := charge{}
-	for key, bits := range ch {
-		if bits > held[key] {
-			extra[key] = bits - held[key]
-		}
-	}
-	return extra
+	return sum(parts)
 }
 
 // recharge replaces one of the charges that make up the PCC's load.
 func (c *Controller) recharge(held *charge, next charge) {
-	if !maps.Equal(*held, next) {
-		adjust(c.load, *held, next)
-		*held, c.dirty = next, true
+	if slices.Equal(*held, next) {
+		return
+	}
+	for _, part := range next {
+		c.load[part.key] += part.bits
+	}
+	for _, part := range *held {
+		deduct(c.load, part.key, part.bits)
+	}
+	*held, c.dirty = next, true
+}
+
+func deduct(total map[uint64]uint64, key, bits uint64) {
+	if total[key] -= bits; total[key] == 0 {
+		delete(total, key)
 	}
 }
 
@@ -45,7 +41,7 @@ func (c *Controller) bookedByOthers(mine ...charge) func(te.Arc) uint64 {
 		r, key := c.snapshot(), c.net.Graph.Key(a)
 		booked := r.loads.Booked[key] - r.own[key] + c.load[key]
 		for _, ch := range mine {
-			booked -= min(booked, ch[key])
+			booked -= min(booked, ch.on(key))
 		}
 		return booked
 	}

@@ -155,19 +155,22 @@ func (c *Controller) Start(now time.Time) error {
 	return nil
 }
 
-// WantsTurn reports whether something waits to book bandwidth. One PCC of an
-// instance books at a time, or they would only spoil each other's commits.
+// WantsTurn reports whether something waits to book bandwidth, or many LSPs to be read.
+// One PCC of an instance books at a time, or they would only spoil each other's commits.
 func (c *Controller) WantsTurn(now time.Time) bool {
-	return c.started && len(c.booking)+len(c.requests.booking) > 0 && !now.Before(c.net.settled)
+	return c.started && (c.behind() || len(c.booking)+len(c.requests.booking) > 0 && !now.Before(c.net.settled))
 }
 
 // Due reports whether a round should run even if no LSP has changed.
 func (c *Controller) Due(now time.Time) bool {
-	return c.started && (c.reindex || c.dirty || len(c.queue) > 0 || c.circuitsMoved() || session.Due(c.RoundDeadline(), now))
+	return c.started && !c.behind() && (c.reindex || c.dirty || len(c.queue) > 0 || c.circuitsMoved() || session.Due(c.RoundDeadline(), now))
 }
 
 // RoundDeadline returns when a round is next due, or the zero time.
 func (c *Controller) RoundDeadline() time.Time {
+	if c.behind() {
+		return time.Time{}
+	}
 	return session.Earliest(c.nextRetry, c.nextStarved, c.requests.nextExpiry())
 }
 

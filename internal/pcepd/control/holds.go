@@ -52,8 +52,8 @@ func (c *Controller) heldBy(r request) charge {
 	}
 	// A router is believed only as far as it has reported.
 	claimed := c.chargeOf(follow(c.net.Graph, from, rro.Hops), bits)
-	for key := range claimed {
-		claimed[key] = min(claimed[key], c.load[key])
+	for i, part := range claimed {
+		claimed[i].bits = min(part.bits, c.load[part.key])
 	}
 	return claimed
 }

@@ -64,7 +64,12 @@ func (l *Ledger) Apply(values map[string][]byte, reset bool) (circuitsChanged bo
 		if last == nil {
 			last = &store.Plan{}
 		}
-		adjust(l.booked, last.Load, next.Load)
+		for arc, bits := range next.Load {
+			l.booked[arc] += bits
+		}
+		for arc, bits := range last.Load {
+			deduct(l.booked, arc, bits)
+		}
 		circuitsChanged = circuitsChanged || !maps.Equal(last.Labels, next.Labels) || !reflect.DeepEqual(circuitsOf(last), circuitsOf(&next))
 		if l.plans[key] = &next; value == nil {
 			delete(l.plans, key)
@@ -74,18 +79,6 @@ func (l *Ledger) Apply(values map[string][]byte, reset bool) (circuitsChanged bo
 		l.circuits = nil
 	}
 	return circuitsChanged
-}
-
-// adjust replaces one part of a total by another.
-func adjust(total, before, after map[uint64]uint64) {
-	for key, bits := range after {
-		total[key] += bits
-	}
-	for key, bits := range before {
-		if total[key] -= bits; total[key] == 0 {
-			delete(total, key)
-		}
-	}
 }
 
 func circuitsOf(p *store.Plan) (all []store.Circuit) {

@@ -79,6 +79,17 @@ func (c *Controller) headEnd(r report) (te.Node, bool) {
 	return c.node, c.nodeName != ""
 }
 
+// maxReads is how many LSPs a round follows over the topology without the turn.
+// After a failover every session has all of its own to follow, and if they did so
+// at once, the routers that are still being claimed would wait behind them (invariant 6).
+const maxReads = 32
+
+// behind reports whether rounds must wait for the turn.
+func (c *Controller) behind() bool {
+	table := c.session.Table
+	return c.net.Graph != nil && (table.Unread.Exceeds(maxReads) || c.reindex) && table.Len() > maxReads
+}
+
 func (c *Controller) readLSPs() {
 	table := c.session.Table
 	plspIDs, all := table.Unread.Take()
@@ -117,15 +128,14 @@ func (c *Controller) readLSP(plspID uint32) {
 		wanted = l.intent.Bandwidth
 	}
 
-	load, delegated := charge{}, false
+	var load charge
+	delegated := false
 	for _, r := range reportsOf(tunnel) {
 		delegated = delegated || r.Flags.Has(pcep.LSPDelegate)
 		if bits := max(wanted, bandwidthOf(r.objects)); bits > 0 && c.net.Graph != nil {
 			if from, ok := c.headEnd(r); ok {
 				// The paths of one tunnel share their reservation.
-				for key, share := range c.chargeOf(follow(c.net.Graph, from, r.actualHops()), bits) {
-					load[key] = max(load[key], share)
-				}
+				load = load.sharedWith(c.chargeOf(follow(c.net.Graph, from, r.actualHops()), bits))
 				if len(c.requests.holds) > 0 && len(load.beyond(l.load)) > 0 {
 					c.fulfilHold(r.hops)
 				}

@@ -28,7 +28,10 @@ type round struct {
 // head. If that is empty, what was decided has been sent already. Unless
 // deciding, it only brings the load up to date. An error ends the session.
 func (c *Controller) Round(now time.Time, deciding, turn bool) (store.Rider, error) {
-	c.now, c.round = now, &round{turn: turn}
+	if deciding && !turn && c.behind() {
+		return store.Rider{}, nil
+	}
+	c.now, c.round = now, &round{turn: turn && !now.Before(c.net.settled)}
 	c.readLSPs()
 	c.expireHolds()
 	c.wake()

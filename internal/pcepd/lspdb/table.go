@@ -137,6 +137,9 @@ func (c *Changes) add(plspID uint32, tableLen int) {
 // Any reports whether anything changed.
 func (c *Changes) Any() bool { return c.all || len(c.ids) > 0 }
 
+// Exceeds reports whether there were more than n changes.
+func (c *Changes) Exceeds(n int) bool { return c.all || len(c.ids) > n }
+
 // Take empties the set. It returns the PLSP-IDs in order, unless all is true.
 func (c *Changes) Take() (plspIDs []uint32, all bool) {
 	slices.Sort(c.ids)

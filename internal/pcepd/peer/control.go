@@ -90,7 +90,7 @@ func (m *Machine) steer() {
 }
 
 // round lets the controller decide, and returns what to commit with the head.
-// It runs with every commit, so that LSPs and their load are stored together.
+// It runs with every commit, so that changes are stored with their load, unless they are many.
 func (m *Machine) round(committing bool) store.Rider {
 	due := committing || m.serving() && (m.holdsTurn || m.control.Due(m.now))
 	if !due || !m.control.Started() {

@@ -186,6 +186,36 @@ func TestFreeBandwidthCountsAllPCCs(t *testing.T) {
 	p.send(pcreq(5, pcep.SetupRSVP, 4, bandwidth(100))).expect("PCRep RP=5 " + rsvpViaP2 + " BW=100")
 }
 
+func TestManyLSPsAreCommittedAtOnceAndFollowedInTurn(t *testing.T) {
+	c := networked(t)
+	syncs := func(lsps uint32) *conn {
+		c.noTurn = true
+		p := c.syncing("pe1").send(path(1, "moves", sync|pcep.LSPDelegate, []uint32{3, 4}))
+		for plspID := uint32(2); plspID <= lsps; plspID++ {
+			p.send(path(plspID, fmt.Sprint("lsp", plspID), sync, []uint32{2, 4}, bandwidth(2)))
+		}
+		return p.report(marker(0)).wait(time.Minute).expect()
+	}
+	has := func(lsps int, booked uint64) {
+		t.Helper()
+		loads, _ := c.ledger.Loads("")
+		if got := loads.Booked[c.indexed.Network.Graph.Key(0)]; c.head().LSPs != lsps || got != booked {
+			t.Fatalf("%d LSPs and %d bit/s, want %d and %d", c.head().LSPs, got, lsps, booked)
+		}
+	}
+	p := syncs(41)
+	has(41, 0)
+	c.noTurn = false
+	p.wait(0).expect("PCUpd SRP=1 PLSP=1 D " + rsvpViaP2).drop()
+	has(41, 80)
+
+	// The last session's load stands until the next has its own, which it leaves behind even without the turn.
+	p = syncs(46)
+	has(46, 80)
+	p.drop()
+	has(46, 90)
+}
+
 func TestLastCapacityIsGivenOnceEvenOnAStaleView(t *testing.T) {
 	c := networked(t)
 	a, b, last := c.synced("a"), c.synced("b"), c.synced("c")

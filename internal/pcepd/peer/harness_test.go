@@ -39,11 +39,11 @@ type cluster struct {
 	now  time.Time
 	cfg  *config.Config
 	etcd storetest.Memory
-	// etcdAway fails reads and writes; ownerAlive is every owner's answer; noSlots holds triggers back.
-	etcdAway, ownerAlive, noSlots bool
-	claims                        uint64
-	ledger                        *control.Ledger
-	indexed                       *Config
+	// etcdAway fails reads and writes; ownerAlive is every owner's answer; noSlots holds triggers back, and noTurn rounds.
+	etcdAway, ownerAlive, noSlots, noTurn bool
+	claims                                uint64
+	ledger                                *control.Ledger
+	indexed                               *Config
 	// lagging keeps commits from the ledger.
 	lagging bool
 }
@@ -135,7 +135,7 @@ func (p *conn) perform() *conn {
 			p.m.Written(p.now, p.commit(e.Write), nil)
 		case slot == WantsSlot && !p.noSlots:
 			p.m.Granted(p.now)
-		case p.m.Turn() == WantsSlot:
+		case p.m.Turn() == WantsSlot && !p.noTurn:
 			p.m.TakeTurn(p.now)
 		default:
 			return p

@@ -66,9 +66,8 @@ func (p *problem) hopLabel(a Arc) uint32 {
 	if distance[hop.from] != hop.costs[igp] {
 		return 0
 	}
-	for _, e := range g.edgesOf(hop.from) {
-		shared := uint64(e.weight[igp])+distance[e.to] == distance[hop.from]
-		if shared && (e.to != hop.to || g.arcs[e.arc].costs != hop.costs || !p.usable(e.arc)) {
+	for _, e := range g.nextHops(nil, hop.from, distance) {
+		if e.to != hop.to || g.arcs[e.arc].costs != hop.costs || !p.usable(e.arc) {
 			return 0
 		}
 	}

@@ -71,27 +71,46 @@ func (w *Walk) cross(a Arc) {
 	}
 }
 
-// forward splits the traffic evenly at each node, farthest from the target first.
+// forward follows the IGP to a node.
 func (w *Walk) forward(target Node, known bool) {
-	g := w.g
-	if w.Lost = w.Lost || !known || g.igpTree(target).cost[w.At] == unreachable; w.Lost {
+	if w.Lost = w.Lost || !known; w.Lost {
 		return
 	}
+	distance := w.g.igpTree(target).cost
+	if w.Lost = distance[w.At] == unreachable; w.Lost {
+		return
+	}
+	var few [4]edge
+	for w.At != target {
+		if next := w.g.nextHops(few[:0], w.At, distance); len(next) == 1 {
+			w.cross(next[0].arc)
+		} else {
+			w.split(target, distance)
+		}
+	}
+}
+
+// nextHops appends the edges of a node that lead to where distance is measured from.
+func (g *Graph) nextHops(next []edge, n Node, distance []uint64) []edge {
+	for _, e := range g.edgesOf(n) {
+		if uint64(e.weight[igp])+distance[e.to] == distance[n] {
+			next = append(next, e)
+		}
+	}
+	return next
+}
+
+// split shares the traffic evenly at each node, farthest from the target first.
+func (w *Walk) split(target Node, distance []uint64) {
 	type arrival struct {
 		fraction float64
 		worst    costs
 	}
-	distance := g.igpTree(target).cost
-	arrivals := map[Node]arrival{w.At: {1, w.worst}}
+	g, arrivals := w.g, map[Node]arrival{w.At: {1, w.worst}}
 	var next []edge
 	for q := (queue{{0, w.At}}); len(q) > 0; {
 		n := q.pop().id
-		next = next[:0]
-		for _, e := range g.edgesOf(n) {
-			if uint64(e.weight[igp])+distance[e.to] == distance[n] {
-				next = append(next, e)
-			}
-		}
+		next = g.nextHops(next[:0], n, distance)
 		for _, e := range next {
 			fraction := arrivals[n].fraction / float64(len(next))
 			there, seen := arrivals[e.to]
