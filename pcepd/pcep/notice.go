@@ -47,7 +47,6 @@ const (
 	CloseNoExplanation   CloseReason = 1
 	CloseDeadTimer       CloseReason = 2
 	CloseMalformed       CloseReason = 3
-	CloseUnknownRequests CloseReason = 4
 	CloseUnknownMessages CloseReason = 5
 )
 

@@ -11,7 +11,6 @@ const (
 	TLVIPv4LSPIdentifiers      TLVType = 18
 	TLVIPv6LSPIdentifiers      TLVType = 19
 	TLVLSPErrorCode            TLVType = 20
-	TLVRSVPErrorSpec           TLVType = 21
 	TLVDBVersion               TLVType = 23
 	TLVSpeakerEntityID         TLVType = 24
 	TLVSRCapability            TLVType = 26
