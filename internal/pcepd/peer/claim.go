@@ -6,7 +6,6 @@ import (
 	"time"
 
 	"github.com/pce-operator/pce-operator/internal/pcepd/control"
-	"github.com/pce-operator/pce-operator/internal/pcepd/labelsync"
 	"github.com/pce-operator/pce-operator/internal/pcepd/lspsync"
 	"github.com/pce-operator/pce-operator/internal/pcepd/store"
 	"github.com/pce-operator/pce-operator/pcepd/pcep"
@@ -103,9 +102,7 @@ func (m *Machine) writeClaim() {
 	if snapshot.Err != nil {
 		m.trouble(fmt.Errorf("a full sync is due: %w", snapshot.Err))
 	}
-	if labels, _ := labelsync.WireOf(m.policy.LabelCodePoints).Read(m.session.Remote); m.session.Local != nil && labels.Capable && m.policy.LabelSync != "" {
-		m.trouble(fmt.Errorf("this session has no labels: the router's Open took more than %v, and ours had gone", openDelay))
-	}
+	m.countLateOpen()
 	m.commits.writer = m.env.Keys.Claim(snapshot, m.env.Claim, m.commits.status, rider, m.env.Layout)
 }
 

@@ -48,11 +48,15 @@ type commits struct {
 // next session finds all that it sent, and no owner to ask.
 func (m *Machine) Leave(now time.Time, cause error) {
 	defer m.step(now)()
+	m.leave(cause)
+}
+
+func (m *Machine) leave(cause error) {
 	switch {
 	case m.phase != owning:
 		m.session.Close(pcep.CloseNoExplanation, cause)
 	case m.commits.leaving == nil:
-		m.commits.leaving, m.commits.closeBy = cause, now.Add(leaveTimeout)
+		m.commits.leaving, m.commits.closeBy = cause, m.now.Add(leaveTimeout)
 	}
 }
 

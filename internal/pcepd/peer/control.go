@@ -74,6 +74,10 @@ func (m *Machine) steer() {
 	if !m.serving() || !m.sync.Complete() {
 		return
 	}
+	if m.retriesForLabels() {
+		m.leave(errLateOpen)
+		return
+	}
 	if !m.control.Started() {
 		if err := m.control.Start(m.now); err != nil {
 			m.session.Fail(err)

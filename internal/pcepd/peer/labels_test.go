@@ -299,3 +299,26 @@ func TestLabelVersionIsIgnoredWithoutI(t *testing.T) {
 		t.Errorf("%v: %v", d.router.Labels.Entries(), err)
 	}
 }
+
+func TestLateOpenDoesNotLeaveARouterWithoutLabels(t *testing.T) {
+	d := labelled(t, allLabelFlags)
+	late := func(wantEnded bool) {
+		t.Helper()
+		d.conn = d.dial().wait(openDelay)
+		d.router.Connect(d.now)
+		d.exchange().shows("Synced, last Full 0 +0 ~0 -0")
+		if d.hungUp != wantEnded || d.head().LastError != errLateOpen.Error() {
+			t.Fatalf("ended is %v, want %v; status %+v", d.hungUp, wantEnded, d.head().Status)
+		}
+		d.disconnect()
+	}
+	late(true)
+	if d.connect(); d.hungUp || len(d.router.Labels.Entries()) == 0 {
+		t.Fatalf("the next session brought no labels: %+v", d.notices)
+	}
+	d.disconnect()
+	for range maxLateOpens {
+		late(true)
+	}
+	late(false)
+}

@@ -1,10 +1,12 @@
 package peer
 
 import (
+	"fmt"
 	"slices"
 	"time"
 
 	"github.com/pce-operator/pce-operator/internal/config"
+	"github.com/pce-operator/pce-operator/internal/pcepd/labelsync"
 	"github.com/pce-operator/pce-operator/pcepd/pcep"
 )
 
@@ -20,6 +22,29 @@ func (m *Machine) lateOpenDeadline() time.Time {
 		return time.Time{}
 	}
 	return m.connected.Add(openDelay)
+}
+
+// maxLateOpens is how many sessions in a row are ended to get a router its labels.
+// One that always waits for our Open then keeps its session, without them.
+const maxLateOpens = 3
+
+var errLateOpen = fmt.Errorf("this session has no labels: the router's Open took more than %v, and ours had gone", openDelay)
+
+// countLateOpen notes whether our Open has gone without the labels that the PCC turns out to want.
+func (m *Machine) countLateOpen() {
+	status := &m.commits.status
+	labels, _ := labelsync.WireOf(m.policy.LabelCodePoints).Read(m.session.Remote)
+	if m.session.Local == nil || !labels.Capable || m.policy.LabelSync == "" {
+		status.LateOpens = 0
+		return
+	}
+	status.LateOpens++
+	m.trouble(errLateOpen)
+}
+
+// retriesForLabels reports whether the session is to end once its LSPs are in sync.
+func (m *Machine) retriesForLabels() bool {
+	return m.commits.status.LateOpens > 0 && m.commits.status.LateOpens <= maxLateOpens
 }
 
 // flagsOf always has U: FRR closes without it.

@@ -29,8 +29,8 @@ func simulate(seed uint64, trace func(string, ...any)) *world {
 	w.changePolicy()
 	w.runFor(15 * time.Second)
 	for _, r := range w.routers {
-		// Damage is found by the next session, and one whose Open came late has no labels.
-		if r.damaged || w.network != nil && !r.core.Labels.Terms.Enabled {
+		// Damage is found by the next session.
+		if r.damaged {
 			r.disconnect(r.conn)
 		}
 		r.change()

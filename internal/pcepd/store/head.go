@@ -56,6 +56,8 @@ type Status struct {
 	LastErrorTime int64  `cbor:"24,keyasint,omitempty"`
 
 	Labels LabelStatus `cbor:"25,keyasint,omitzero"`
+	// LateOpens counts the sessions in a row that have no labels only because the PCC's Open was late.
+	LateOpens int `cbor:"26,keyasint,omitempty"`
 }
 
 // LabelStatus is what a PCC has been sent of its label database.
