@@ -27,7 +27,8 @@ e2e: ## the tests on real Kubernetes and with FRR, and a short chaos run; needs 
 FAULTS ?= 500
 SEED ?= 1
 chaos: ## real processes on a three-member etcd, under faults
-	go test -tags chaos -count 1 -timeout 0 -v ./test/chaos -faults $(FAULTS) -seed $(SEED)
+	mkdir -p bin
+	go test -tags chaos -count 1 -timeout 0 -v -artifacts -outputdir $(CURDIR)/bin ./test/chaos -faults $(FAULTS) -seed $(SEED)
 
 FUZZTIME ?= 10m
 fuzz: ## the decoder, the store's reader, and a whole session

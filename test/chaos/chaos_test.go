@@ -8,6 +8,8 @@ import (
 	"context"
 	"flag"
 	"os"
+	"regexp"
+	"slices"
 	"sync"
 	"testing"
 	"time"
@@ -18,6 +20,7 @@ import (
 
 var (
 	count = flag.Int("faults", 500, "how many faults; the first are one of each kind")
+	only  = flag.String("only", "", "only the faults whose names match this pattern")
 	seed  = flag.Uint64("seed", 1, "chooses the faults; their timing is the machine's")
 )
 
@@ -26,7 +29,7 @@ func TestMain(m *testing.M) {
 	os.Exit(m.Run())
 }
 
-func (w *world) pick(n int) fault {
+func (w *world) pick(faults []fault, n int) fault {
 	if n < len(faults) {
 		return faults[n]
 	}
@@ -42,11 +45,17 @@ func (w *world) pick(n int) fault {
 }
 
 func TestChaos(t *testing.T) {
+	pattern, err := regexp.Compile(*only)
+	must(t, err)
+	chosen := slices.DeleteFunc(slices.Clone(faults), func(f fault) bool { return !pattern.MatchString(f.name) })
+	if len(chosen) == 0 {
+		t.Fatalf("-only %q matches no fault", *only)
+	}
 	w := newWorld(t, *seed)
 	w.eventually("the first sync", w.converged)
 	counts := map[string]int{}
 	for n := range *count {
-		f, began, sessions := w.pick(n), time.Now(), w.fleet.Totals().Sessions
+		f, began, sessions := w.pick(chosen, n), time.Now(), w.fleet.Totals().Sessions
 		ctx, calm := context.WithCancel(t.Context())
 		var churn sync.WaitGroup
 		churn.Go(func() { w.fleet.Churn(ctx, churnRate) })
@@ -66,7 +75,7 @@ func TestChaos(t *testing.T) {
 	}
 	totals := w.fleet.Totals()
 	t.Logf("faults: %v\nrouters: %+v", counts, totals)
-	if totals.Skips == 0 && *count >= 100 || totals.DeltaSyncs == 0 {
+	if *only == "" && (totals.Skips == 0 && *count >= 100 || totals.DeltaSyncs == 0) {
 		t.Error("the faults led to no skip, or no delta")
 	}
 }

@@ -23,6 +23,7 @@ import (
 	"github.com/pce-operator/pce-operator/internal/config"
 	"github.com/pce-operator/pce-operator/internal/fleet"
 	"github.com/pce-operator/pce-operator/internal/pcepd/etcdstore"
+	"github.com/pce-operator/pce-operator/internal/pcepd/store"
 	"github.com/pce-operator/pce-operator/internal/process"
 	"github.com/pce-operator/pce-operator/pcepd/admin"
 	"github.com/pce-operator/pce-operator/pcepd/pcc"
@@ -202,8 +203,22 @@ func (w *world) eventually(what string, check func(context.Context) error) {
 			return
 		}
 		if (<-poll.C).After(deadline) {
+			w.explain()
 			w.t.Fatalf("not within %v: %s: %v", patience, what, err)
 		}
+	}
+}
+
+// explain logs what both sides hold. With -artifacts, the instances' log is kept too.
+func (w *world) explain() {
+	ctx, cancel := context.WithTimeout(w.t.Context(), 10*time.Second)
+	defer cancel()
+	peers, errPeers := w.store.Peers(ctx)
+	plans, errPlans := w.store.Control(ctx)
+	w.t.Logf("routers: %+v; reading etcd: %v", w.fleet.Totals(), errors.Join(errPeers, errPlans))
+	for _, p := range peers {
+		plan, _ := store.Decode[store.Plan](plans[w.store.Keys.Plan(p.ID)])
+		w.t.Logf("%s: %s and %s on %q, labels %v, last error %+v", p.ID, p.Session, p.Sync, p.Instance, plan.Labels, p.LastError)
 	}
 }
 
