@@ -7,7 +7,9 @@ import (
 	"time"
 
 	"github.com/pce-operator/pce-operator/internal/config"
+	"github.com/pce-operator/pce-operator/internal/pcepd/labelsync"
 	"github.com/pce-operator/pce-operator/internal/pcepd/peer"
+	"github.com/pce-operator/pce-operator/pcepd/pcep"
 )
 
 // disturb does one thing to the world.
@@ -45,6 +47,10 @@ func (w *world) disturb() {
 	case dice < 99:
 		w.saw("etcd wiped")
 		clear(w.etcd)
+		// A late write can bring back an older state, as a restore does. Only a router can then tell which versions were used.
+		for _, r := range w.routers {
+			maps.DeleteFunc(r.labelTruth, func(v pcep.DBVersion, _ []labelsync.Entry) bool { return !r.labelsHeld[v] })
+		}
 		w.publish(nil, true)
 	default:
 		w.damage(r)

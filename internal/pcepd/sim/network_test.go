@@ -56,7 +56,7 @@ func (w *world) changeNetwork() {
 	w.configure(new(*w.config.Config))
 }
 
-// checkLabels is invariant 1 for labels: a version has one meaning, in etcd and on the router, for ever.
+// checkLabels is invariant 1 for labels: a version has one meaning, in etcd and on the router.
 func (w *world) checkLabels(r *router, version pcep.DBVersion, entries []labelsync.Entry) {
 	if known, ok := r.labelTruth[version]; ok && version != 0 && !slices.Equal(known, entries) {
 		w.failf("label version %d of %s is both\n\t%v\nand\n\t%v", version, r.id, known, entries)

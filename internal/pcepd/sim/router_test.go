@@ -24,8 +24,9 @@ type router struct {
 
 	// truth is the LSPs at each version of each boot; the last is the current one.
 	truth []map[pcep.DBVersion]contents
-	// labelTruth is the labels at each version that was ever stored or held.
+	// labelTruth is the labels at each version that this etcd has stored, or the router has ever held.
 	labelTruth map[pcep.DBVersion][]labelsync.Entry
+	labelsHeld map[pcep.DBVersion]bool
 	// introduced means that the current boot may put a version in its Open.
 	introduced bool
 	// unchecked means that something has happened that invariant 1 depends on.
@@ -39,7 +40,7 @@ func (w *world) newRouter(n int) *router {
 		SpeakerEntityID: fmt.Sprintf("r%d", n), Keepalive: 10, DeadTimer: 40, History: pick(w, []int{1, 3, 100}),
 		TriggersPerMinute: pick(w, []int{2, 60}), RedelegationTimeout: 3 * time.Second, StateTimeout: time.Minute,
 	}}
-	r.labelTruth = map[pcep.DBVersion][]labelsync.Entry{}
+	r.labelTruth, r.labelsHeld = map[pcep.DBVersion][]labelsync.Entry{}, map[pcep.DBVersion]bool{}
 	if w.chance(30) {
 		r.config.StartVersion = pcep.DBVersion(math.MaxUint64 - 1 - w.Uint64N(20))
 	}
@@ -100,6 +101,7 @@ func (r *router) input(do func()) {
 	do()
 	if labels := r.core.Labels; labels.Synced() {
 		w.checkLabels(r, labels.Version, labels.Entries())
+		r.labelsHeld[labels.Version] = true
 	}
 	if !r.introduced && r.core.Sync.Terms.Versioned() {
 		r.introduced, r.unchecked = true, true
