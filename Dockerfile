@@ -12,7 +12,7 @@ COPY go.mod go.sum ./
 RUN go mod download
 COPY . .
 RUN CGO_ENABLED=0 GOARCH=$TARGETARCH go build -trimpath \
-    -ldflags "-s -w -X github.com/pce-operator/pce-operator/internal/cli.version=$VERSION" -o /out/usr/local/bin/ ./cmd/...
+    -ldflags "-s -w -X github.com/pce-operator/pce-operator/internal/tools/cli.version=$VERSION" -o /out/usr/local/bin/ ./cmd/...
 RUN install -D -m 0644 /etc/ssl/certs/ca-certificates.crt /out/etc/ssl/certs/ca-certificates.crt
 
 FROM scratch AS programs

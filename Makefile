@@ -33,8 +33,8 @@ chaos: ## real processes on a three-member etcd, under faults
 FUZZTIME ?= 10m
 fuzz: ## the decoder, the store's reader, and a whole session
 	go test ./pcepd/pcep -run '^$$' -fuzz FuzzDecode -fuzztime $(FUZZTIME)
-	go test ./internal/pcepd/store -run '^$$' -fuzz FuzzRead -fuzztime $(FUZZTIME)
-	go test ./internal/pcepd/peer -run '^$$' -fuzz FuzzSession -fuzztime $(FUZZTIME)
+	go test ./internal/storage/store -run '^$$' -fuzz FuzzRead -fuzztime $(FUZZTIME)
+	go test ./pcepd/internal/peer -run '^$$' -fuzz FuzzSession -fuzztime $(FUZZTIME)
 
 bench: ## the figures of docs/performance.md; BENCH takes flags, such as --only targets
 	go build -o bin/ ./cmd/pcepd ./test/bench

@@ -18,7 +18,7 @@ for platform in linux/amd64 linux/arm64 darwin/amd64 darwin/arm64; do
   name=pce-operator-$version-${platform/\//-}
   echo "building $name" >&2
   GOOS=${platform%/*} GOARCH=${platform#*/} go build -trimpath -o "dist/$name/" \
-    -ldflags "-s -w -X github.com/pce-operator/pce-operator/internal/cli.version=$version" ./cmd/...
+    -ldflags "-s -w -X github.com/pce-operator/pce-operator/internal/tools/cli.version=$version" ./cmd/...
   ln -s pcectl "dist/$name/kubectl-pce"
   ln -s pcectl "dist/$name/kubectl_complete-pce"
   cp LICENSE "dist/$name/"

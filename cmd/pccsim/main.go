@@ -10,8 +10,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/pce-operator/pce-operator/internal/cli"
-	"github.com/pce-operator/pce-operator/internal/fleet"
+	"github.com/pce-operator/pce-operator/internal/tools/cli"
+	"github.com/pce-operator/pce-operator/internal/tools/fleet"
 	"github.com/pce-operator/pce-operator/pcepd/admin"
 	"github.com/pce-operator/pce-operator/pcepd/pcc"
 	"github.com/pce-operator/pce-operator/pcepd/pcep"

@@ -5,7 +5,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/pce-operator/pce-operator/internal/etcdgate"
+	"github.com/pce-operator/pce-operator/internal/tools/etcdgate"
 )
 
 func gateCommand() *cobra.Command {

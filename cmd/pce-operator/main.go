@@ -11,7 +11,7 @@ import (
 	"sigs.k8s.io/controller-runtime/pkg/log"
 
 	"github.com/pce-operator/pce-operator/controllers"
-	"github.com/pce-operator/pce-operator/internal/cli"
+	"github.com/pce-operator/pce-operator/internal/tools/cli"
 )
 
 func main() { cli.Main(command()) }

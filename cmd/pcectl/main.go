@@ -5,8 +5,8 @@ import (
 	"os"
 	"path/filepath"
 
-	"github.com/pce-operator/pce-operator/internal/cli"
-	"github.com/pce-operator/pce-operator/internal/pcectl"
+	"github.com/pce-operator/pce-operator/internal/tools/cli"
+	"github.com/pce-operator/pce-operator/internal/tools/pcectl"
 )
 
 func main() {

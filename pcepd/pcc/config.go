@@ -7,8 +7,8 @@ import (
 	"net"
 	"time"
 
-	"github.com/pce-operator/pce-operator/internal/pcepd/emulator"
-	"github.com/pce-operator/pce-operator/internal/pcepd/labelsync"
+	"github.com/pce-operator/pce-operator/internal/protocol/emulator"
+	"github.com/pce-operator/pce-operator/internal/protocol/labelsync"
 	"github.com/pce-operator/pce-operator/pcepd/pcep"
 )
 

@@ -7,7 +7,7 @@ import (
 	"net/netip"
 	"slices"
 
-	"github.com/pce-operator/pce-operator/internal/pcepd/lspsync"
+	"github.com/pce-operator/pce-operator/internal/protocol/lspsync"
 	"github.com/pce-operator/pce-operator/pcepd/pcep"
 )
 

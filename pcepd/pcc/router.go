@@ -8,7 +8,7 @@ import (
 	"sync"
 	"time"
 
-	"github.com/pce-operator/pce-operator/internal/pcepd/emulator"
+	"github.com/pce-operator/pce-operator/internal/protocol/emulator"
 	"github.com/pce-operator/pce-operator/pcepd/pcep"
 )
 

@@ -7,9 +7,9 @@ import (
 	"net"
 	"time"
 
-	"github.com/pce-operator/pce-operator/internal/pcepd/emulator"
-	"github.com/pce-operator/pce-operator/internal/pcepd/lspsync"
-	"github.com/pce-operator/pce-operator/internal/pcepd/session"
+	"github.com/pce-operator/pce-operator/internal/protocol/emulator"
+	"github.com/pce-operator/pce-operator/internal/protocol/lspsync"
+	"github.com/pce-operator/pce-operator/internal/protocol/session"
 	"github.com/pce-operator/pce-operator/pcepd/pcep"
 )
 

@@ -10,7 +10,7 @@ import (
 	"reflect"
 	"testing"
 
-	"github.com/pce-operator/pce-operator/internal/pceptest"
+	"github.com/pce-operator/pce-operator/internal/testing/pceptest"
 	"github.com/pce-operator/pce-operator/pcepd/pcep"
 )
 

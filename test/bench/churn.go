@@ -13,7 +13,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"github.com/pce-operator/pce-operator/internal/process"
+	"github.com/pce-operator/pce-operator/internal/tools/process"
 	"github.com/pce-operator/pce-operator/pcepd/admin"
 	"github.com/pce-operator/pce-operator/pcepd/pcc"
 )

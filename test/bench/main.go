@@ -11,7 +11,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/pce-operator/pce-operator/internal/cli"
+	"github.com/pce-operator/pce-operator/internal/tools/cli"
 	"github.com/pce-operator/pce-operator/test/internal/member"
 )
 

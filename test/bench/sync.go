@@ -11,7 +11,7 @@ import (
 	clientv3 "go.etcd.io/etcd/client/v3"
 	"golang.org/x/sync/errgroup"
 
-	"github.com/pce-operator/pce-operator/internal/process"
+	"github.com/pce-operator/pce-operator/internal/tools/process"
 	"github.com/pce-operator/pce-operator/pcepd/admin"
 	"github.com/pce-operator/pce-operator/pcepd/pcc"
 	"github.com/pce-operator/pce-operator/pcepd/pcep"

@@ -9,7 +9,7 @@ import (
 
 	clientv3 "go.etcd.io/etcd/client/v3"
 
-	"github.com/pce-operator/pce-operator/internal/config"
+	"github.com/pce-operator/pce-operator/internal/settings"
 	"github.com/pce-operator/pce-operator/pcepd/admin"
 	"github.com/pce-operator/pce-operator/pcepd/pcc"
 	"github.com/pce-operator/pce-operator/pcepd/topology"
@@ -32,7 +32,7 @@ func mesh() *topology.Topology {
 
 // withTopology has the PCE follow every LSP over the links, and account for its bandwidth.
 func (b *bench) withTopology(ctx context.Context) error {
-	cfg := config.Default()
+	cfg := settings.Default()
 	cfg.AdmitAny, cfg.Topology = true, mesh()
 	say("%d nodes and %d links; one run.\n", len(cfg.Topology.Nodes), len(cfg.Topology.Links))
 	say("| LSPs | Full sync | Until all load is stored | Peak memory | Stored load | Failover |\n|---|---|---|---|---|---|")

@@ -14,7 +14,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/pce-operator/pce-operator/internal/pcepd/etcdstore"
+	"github.com/pce-operator/pce-operator/internal/storage/etcdstore"
 	"github.com/pce-operator/pce-operator/test/internal/member"
 )
 

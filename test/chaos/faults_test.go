@@ -13,7 +13,7 @@ import (
 
 	"go.etcd.io/etcd/api/v3/v3rpc/rpctypes"
 
-	"github.com/pce-operator/pce-operator/internal/pcepd/etcdstore"
+	"github.com/pce-operator/pce-operator/internal/storage/etcdstore"
 )
 
 // fault is something that goes wrong under churn, and is repaired before it returns.

@@ -20,11 +20,11 @@ import (
 
 	clientv3 "go.etcd.io/etcd/client/v3"
 
-	"github.com/pce-operator/pce-operator/internal/config"
-	"github.com/pce-operator/pce-operator/internal/fleet"
-	"github.com/pce-operator/pce-operator/internal/pcepd/etcdstore"
-	"github.com/pce-operator/pce-operator/internal/pcepd/store"
-	"github.com/pce-operator/pce-operator/internal/process"
+	"github.com/pce-operator/pce-operator/internal/settings"
+	"github.com/pce-operator/pce-operator/internal/storage/etcdstore"
+	"github.com/pce-operator/pce-operator/internal/storage/store"
+	"github.com/pce-operator/pce-operator/internal/tools/fleet"
+	"github.com/pce-operator/pce-operator/internal/tools/process"
 	"github.com/pce-operator/pce-operator/pcepd/admin"
 	"github.com/pce-operator/pce-operator/pcepd/pcc"
 	"github.com/pce-operator/pce-operator/pcepd/pcep"
@@ -50,7 +50,7 @@ type world struct {
 	// client reaches the members directly, whatever is cut.
 	client *clientv3.Client
 	store  *etcdstore.Store
-	config *config.Config
+	config *settings.Config
 	fleet  *fleet.Fleet
 
 	mu        sync.Mutex
@@ -91,11 +91,11 @@ func newWorld(t *testing.T, seed uint64) *world {
 	w.fleet = fleet.New(fleet.Options{PCCs: routers, LSPs: lsps, Seed: seed, Router: pcc.Config{
 		Labels: true, Keepalive: 3, History: 20, MinBackoff: 50 * time.Millisecond, MaxBackoff: time.Second,
 	}})
-	w.config = config.Default()
+	w.config = settings.Default()
 	w.config.AdmitAny, w.config.Keepalive, w.config.DeadTimer = true, 3, 12
-	w.config.Policy.MaxConcurrentSyncs, w.config.Policy.LabelSync = 4, config.LabelsDelta
+	w.config.Policy.MaxConcurrentSyncs, w.config.Policy.LabelSync = 4, settings.LabelsDelta
 	for i := 0; i < routers; i += 4 {
-		w.config.Intents = append(w.config.Intents, config.Intent{
+		w.config.Intents = append(w.config.Intents, settings.Intent{
 			Name: fmt.Sprint("circuit", i), From: w.fleet.Routers[i].ID, To: w.fleet.Routers[(i+7)%routers].ID, SetupType: pcep.SetupPCECC,
 		})
 	}

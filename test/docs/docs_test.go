@@ -68,8 +68,8 @@ func TestEveryFlagAndMetricIsDocumented(t *testing.T) {
 	for _, c := range []struct{ source, pattern, prefix, page string }{
 		{"cmd/pcepd", flag, "`--", "pcepd.md"},
 		{"cmd/pccsim", flag, "`--", "tools.md"},
-		{"internal/pcectl", flag, "`--", "tools.md"},
-		{"internal/pcepd/server", `"(pcepd_\w+)"`, "`", "pcepd.md"},
+		{"internal/tools/pcectl", flag, "`--", "tools.md"},
+		{"pcepd/internal/server", `"(pcepd_\w+)"`, "`", "pcepd.md"},
 	} {
 		names := matches(read(t, c.source, ".go"), c.pattern)
 		for name := range names {

@@ -20,7 +20,7 @@ import (
 	corev1 "k8s.io/api/core/v1"
 	"sigs.k8s.io/controller-runtime/pkg/client"
 
-	"github.com/pce-operator/pce-operator/internal/fleet"
+	"github.com/pce-operator/pce-operator/internal/tools/fleet"
 )
 
 // dialEtcd reaches config.ServerName at an address, since the routers have no cluster DNS.

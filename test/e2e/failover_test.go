@@ -8,7 +8,7 @@ import (
 	"testing"
 
 	"github.com/pce-operator/pce-operator/api/v1alpha1"
-	"github.com/pce-operator/pce-operator/internal/fleet"
+	"github.com/pce-operator/pce-operator/internal/tools/fleet"
 )
 
 // The example of RFC 8232 section 4.1: four PCCs with 80 LSPs each, of which 20 change.

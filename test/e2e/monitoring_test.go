@@ -10,7 +10,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/pce-operator/pce-operator/internal/fleet"
+	"github.com/pce-operator/pce-operator/internal/tools/fleet"
 	"github.com/pce-operator/pce-operator/pcepd/pcc"
 )
 

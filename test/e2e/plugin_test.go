@@ -10,7 +10,7 @@ import (
 
 	"sigs.k8s.io/yaml"
 
-	"github.com/pce-operator/pce-operator/internal/fleet"
+	"github.com/pce-operator/pce-operator/internal/tools/fleet"
 	"github.com/pce-operator/pce-operator/pcepd/admin"
 )
 

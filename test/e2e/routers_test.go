@@ -12,7 +12,7 @@ import (
 	"time"
 
 	"github.com/pce-operator/pce-operator/api/v1alpha1"
-	"github.com/pce-operator/pce-operator/internal/fleet"
+	"github.com/pce-operator/pce-operator/internal/tools/fleet"
 	"github.com/pce-operator/pce-operator/pcepd/pcc"
 )
 

@@ -14,7 +14,7 @@ import (
 	"sigs.k8s.io/controller-runtime/pkg/client"
 
 	"github.com/pce-operator/pce-operator/api/v1alpha1"
-	"github.com/pce-operator/pce-operator/internal/fleet"
+	"github.com/pce-operator/pce-operator/internal/tools/fleet"
 	"github.com/pce-operator/pce-operator/pcepd/pcc"
 )
 

@@ -12,7 +12,7 @@ import (
 
 	"github.com/pce-operator/pce-operator/api/v1alpha1"
 	"github.com/pce-operator/pce-operator/controllers/internal/publish"
-	"github.com/pce-operator/pce-operator/internal/pcepd/etcdstore"
+	"github.com/pce-operator/pce-operator/internal/storage/etcdstore"
 	"github.com/pce-operator/pce-operator/pcepd/topology"
 )
 

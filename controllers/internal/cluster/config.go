@@ -10,8 +10,8 @@ import (
 	"github.com/pce-operator/pce-operator/api/v1alpha1"
 	"github.com/pce-operator/pce-operator/controllers/internal/members"
 	"github.com/pce-operator/pce-operator/controllers/internal/publish"
-	"github.com/pce-operator/pce-operator/internal/pcepd/etcdstore"
-	"github.com/pce-operator/pce-operator/internal/resolve"
+	"github.com/pce-operator/pce-operator/internal/settings/resolve"
+	"github.com/pce-operator/pce-operator/internal/storage/etcdstore"
 )
 
 // keepConfig stores the resolved configuration. Doing so on every pass gives it back to an etcd that lost it.

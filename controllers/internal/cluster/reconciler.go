@@ -17,7 +17,7 @@ import (
 	"github.com/pce-operator/pce-operator/controllers/internal/kube"
 	"github.com/pce-operator/pce-operator/controllers/internal/link"
 	"github.com/pce-operator/pce-operator/controllers/internal/members"
-	"github.com/pce-operator/pce-operator/internal/resolve"
+	"github.com/pce-operator/pce-operator/internal/settings/resolve"
 )
 
 // etcd sends Kubernetes no events, so a cluster is also reconciled on a timer.

@@ -16,7 +16,7 @@ import (
 	"github.com/pce-operator/pce-operator/controllers/internal/build"
 	"github.com/pce-operator/pce-operator/controllers/internal/kube"
 	"github.com/pce-operator/pce-operator/internal/pki"
-	"github.com/pce-operator/pce-operator/internal/resolve"
+	"github.com/pce-operator/pce-operator/internal/settings/resolve"
 )
 
 // secretCache holds the Secrets that one cluster uses. Of all the others, the

@@ -22,7 +22,7 @@ import (
 	"github.com/pce-operator/pce-operator/controllers/internal/kube"
 	"github.com/pce-operator/pce-operator/controllers/internal/members"
 	"github.com/pce-operator/pce-operator/controllers/internal/publish"
-	"github.com/pce-operator/pce-operator/internal/resolve"
+	"github.com/pce-operator/pce-operator/internal/settings/resolve"
 )
 
 // observation is all that a cluster's status is made from.

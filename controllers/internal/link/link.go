@@ -14,7 +14,7 @@ import (
 	"k8s.io/apimachinery/pkg/types"
 
 	"github.com/pce-operator/pce-operator/controllers/internal/build"
-	"github.com/pce-operator/pce-operator/internal/pcepd/etcdstore"
+	"github.com/pce-operator/pce-operator/internal/storage/etcdstore"
 )
 
 // Link is a connection to one cluster's etcd. It is closed when its settings

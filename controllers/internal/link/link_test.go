@@ -8,8 +8,8 @@ import (
 
 	"github.com/pce-operator/pce-operator/api/v1alpha1"
 	"github.com/pce-operator/pce-operator/controllers/internal/build"
-	"github.com/pce-operator/pce-operator/internal/config"
-	"github.com/pce-operator/pce-operator/internal/etcdtest"
+	"github.com/pce-operator/pce-operator/internal/settings"
+	"github.com/pce-operator/pce-operator/internal/testing/etcdtest"
 )
 
 func TestLinksFollowTheSpecAndKeepClustersApart(t *testing.T) {
@@ -28,7 +28,7 @@ func TestLinksFollowTheSpecAndKeepClustersApart(t *testing.T) {
 	}
 	shared := etcdtest.Start(t)
 	a := connect("a", shared)
-	if err := a.PutConfig(t.Context(), config.Default()); err != nil {
+	if err := a.PutConfig(t.Context(), settings.Default()); err != nil {
 		t.Fatal(err)
 	}
 	if stored, err := connect("b", shared).Config(t.Context()); stored != nil || err != nil {

@@ -14,8 +14,8 @@ import (
 	"github.com/pce-operator/pce-operator/api/v1alpha1"
 	"github.com/pce-operator/pce-operator/controllers/internal/build"
 	"github.com/pce-operator/pce-operator/controllers/internal/kube"
-	"github.com/pce-operator/pce-operator/internal/etcdtest"
-	"github.com/pce-operator/pce-operator/internal/pcepd/etcdstore"
+	"github.com/pce-operator/pce-operator/internal/storage/etcdstore"
+	"github.com/pce-operator/pce-operator/internal/testing/etcdtest"
 )
 
 // A real etcd takes the first seat, and the keeper makes room for the second.

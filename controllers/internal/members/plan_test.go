@@ -9,7 +9,7 @@ import (
 	corev1 "k8s.io/api/core/v1"
 
 	"github.com/pce-operator/pce-operator/controllers/internal/build"
-	"github.com/pce-operator/pce-operator/internal/etcdgate"
+	"github.com/pce-operator/pce-operator/internal/tools/etcdgate"
 )
 
 // podIn returns a pod as the kubelet reports it in a state.

@@ -11,7 +11,7 @@ import (
 
 	"github.com/pce-operator/pce-operator/controllers/internal/build"
 	"github.com/pce-operator/pce-operator/controllers/internal/kube"
-	"github.com/pce-operator/pce-operator/internal/etcdgate"
+	"github.com/pce-operator/pce-operator/internal/tools/etcdgate"
 )
 
 // seat is a place in etcd, and the pod that has it.

@@ -11,8 +11,8 @@ import (
 
 	"github.com/pce-operator/pce-operator/api/v1alpha1"
 	"github.com/pce-operator/pce-operator/controllers/internal/kube"
-	"github.com/pce-operator/pce-operator/internal/config"
-	"github.com/pce-operator/pce-operator/internal/resolve"
+	"github.com/pce-operator/pce-operator/internal/settings"
+	"github.com/pce-operator/pce-operator/internal/settings/resolve"
 )
 
 // NotStored is the reason of a resource whose latest change has not reached etcd.
@@ -24,7 +24,7 @@ type declaration struct {
 	cluster *v1alpha1.PCECluster
 	// notStored is why etcd does not have Config, or nil.
 	notStored error
-	admission *config.Admission
+	admission *settings.Admission
 	// generations has those of the resources that were resolved.
 	generations map[types.UID]int64
 	// byID names the PCCPeer of each declared SPEAKER-ENTITY-ID.
@@ -36,7 +36,7 @@ type declaration struct {
 // Configure says what resources were resolved to, and why that is not stored if it is not.
 func (p *Publisher) Configure(cluster *v1alpha1.PCECluster, resources Resources, result resolve.Result, notStored error) {
 	d := &declaration{
-		Result: result, cluster: cluster, notStored: notStored, admission: config.NewAdmission(result.Config),
+		Result: result, cluster: cluster, notStored: notStored, admission: settings.NewAdmission(result.Config),
 		generations: map[types.UID]int64{}, byID: map[string]string{}, peerOfNode: map[string]string{},
 	}
 	for _, object := range resources.all() {

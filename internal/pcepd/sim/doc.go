@@ -1,9 +1,0 @@
-// Package sim is a seeded, deterministic simulation of a cluster. It runs the
-// real machines of both roles, and the real store logic, on a network and an
-// etcd that fail in every way we know, and checks invariant 1 after every step.
-//
-// It is all tests. To run more seeds, or one with its trace:
-//
-//	go test ./internal/pcepd/sim -run Simulation -seeds 100000 -timeout 0
-//	go test ./internal/pcepd/sim -run Simulation -seed 42 -v
-package sim

@@ -1,0 +1,119 @@
+package resolve
+
+import (
+	"bytes"
+	"fmt"
+	"net/netip"
+	"slices"
+	"strings"
+
+	"github.com/pce-operator/pce-operator/api/v1alpha1"
+	"github.com/pce-operator/pce-operator/internal/settings"
+)
+
+// maxMD5Key is TCP_MD5SIG_MAXKEYLEN, in bytes.
+const maxMD5Key = 80
+
+func (r *resolver) resolvePeer(resource *v1alpha1.PCCPeer) {
+	spec := resource.Spec
+	peer := settings.Peer{
+		Name:            resource.Name,
+		SpeakerEntityID: spec.SpeakerEntityID,
+		Priority:        spec.Priority,
+		Policy:          r.policies[spec.SyncPolicy],
+		CertificateName: spec.Authentication.CertificateName,
+	}
+	if spec.Profile != "Auto" {
+		peer.Profile = settings.Profile(spec.Profile)
+	}
+	for _, text := range spec.Addresses {
+		prefix, err := parsePrefix(text)
+		if err != nil {
+			r.report(&peer, InvalidAddress, "%v; this PCCPeer is ignored", err)
+			return
+		}
+		if !slices.Contains(peer.Addresses, prefix) {
+			peer.Addresses = append(peer.Addresses, prefix)
+		}
+	}
+	if !r.claim(&peer) {
+		return
+	}
+	if peer.CertificateName != "" && r.Config.TLS == settings.TLSOff {
+		r.suspend(&peer, TLSDisabled, "certificateName needs spec.tls in the PCECluster")
+	}
+	if ref := spec.Authentication.MD5KeySecretRef; ref != nil {
+		r.resolveKey(&peer, ref)
+	}
+	if spec.SyncPolicy != "" && peer.Policy == nil {
+		r.report(&peer, PolicyNotFound, "SyncPolicy %s does not exist; the cluster's policy applies", spec.SyncPolicy)
+	}
+	r.Config.Peers = append(r.Config.Peers, peer)
+}
+
+// claim takes from peer what an older one has claimed, and reports whether anything is left.
+func (r *resolver) claim(peer *settings.Peer) bool {
+	taken := func(router string) bool {
+		if owner, ok := r.claims[router]; ok {
+			r.report(peer, Conflict, "PCCPeer %s already declares %s, and stays in force for it", owner, router)
+			return true
+		}
+		r.claims[router] = peer.Name
+		return false
+	}
+	if id := peer.ID(); id != "" {
+		return !taken(fmt.Sprintf("the SPEAKER-ENTITY-ID %q", id))
+	}
+	peer.Addresses = slices.DeleteFunc(peer.Addresses, func(p netip.Prefix) bool { return taken(p.String()) })
+	return len(peer.Addresses) > 0
+}
+
+func (r *resolver) resolveKey(peer *settings.Peer, ref *v1alpha1.SecretKey) {
+	secret, exists := r.Secrets[string(ref.Name)]
+	key := secret[ref.Key]
+	switch {
+	case r.Translated:
+		r.suspend(peer, MD5Unsupported, "TCP-MD5 cannot cross a Service: give the PCECluster hostNetwork or a Multus network")
+		return
+	case !exists:
+		r.suspend(peer, InvalidMD5Key, "Secret %s does not exist", ref.Name)
+		return
+	case len(key) == 0 || len(key) > maxMD5Key:
+		r.suspend(peer, InvalidMD5Key, "%q in Secret %s has %d bytes, and a TCP-MD5 key has 1 to %d", ref.Key, ref.Name, len(key), maxMD5Key)
+		return
+	case bytes.HasSuffix(key, []byte("\n")):
+		// TCP drops wrongly signed segments in silence, so this slip would be very hard to find.
+		r.suspend(peer, InvalidMD5Key, "%q in Secret %s ends in a line break, which no router's key does", ref.Key, ref.Name)
+		return
+	}
+	for _, prefix := range peer.Addresses {
+		if other, ok := r.keys[prefix.String()]; ok && !bytes.Equal(other.MD5Key, key) {
+			r.suspend(peer, Conflict, "PCCPeer %s gives %s another TCP-MD5 key", other.Name, prefix)
+			return
+		}
+	}
+	peer.MD5Key = key
+	for _, prefix := range peer.Addresses {
+		r.keys[prefix.String()] = *peer
+	}
+}
+
+// suspend keeps out a router whose authentication cannot be checked. Leaving the
+// peer out instead would let admission Any, or a wider prefix, admit it unchecked.
+func (r *resolver) suspend(peer *settings.Peer, reason, format string, args ...any) {
+	peer.Suspended = fmt.Sprintf(format, args...)
+	r.report(peer, reason, "%s; the router is refused", peer.Suspended)
+}
+
+func (r *resolver) report(peer *settings.Peer, reason, format string, args ...any) {
+	r.PeerProblems[peer.Name] = append(r.PeerProblems[peer.Name], Problem{reason, fmt.Sprintf(format, args...)})
+}
+
+func parsePrefix(text string) (netip.Prefix, error) {
+	if strings.Contains(text, "/") {
+		prefix, err := netip.ParsePrefix(text)
+		return prefix.Masked(), err
+	}
+	address, err := netip.ParseAddr(text)
+	return netip.PrefixFrom(address, address.BitLen()), err
+}

@@ -1,0 +1,142 @@
+// Package resolve turns a PCECluster and the resources that belong to it into
+// the configuration that pcepd obeys. It does no I/O.
+package resolve
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/pce-operator/pce-operator/api/v1alpha1"
+	"github.com/pce-operator/pce-operator/internal/settings"
+	"github.com/pce-operator/pce-operator/pcepd/pcep"
+	"github.com/pce-operator/pce-operator/pcepd/topology"
+)
+
+// Input holds resources of one namespace, validated and with the CRDs' defaults.
+type Input struct {
+	Cluster  v1alpha1.PCEClusterSpec
+	Policies []v1alpha1.SyncPolicy
+	// Peers are those that name the cluster.
+	Peers []v1alpha1.PCCPeer
+	// Topologies and Intents are those that name the cluster.
+	Topologies []v1alpha1.Topology
+	Intents    []v1alpha1.LSPIntent
+	// LastTopology is the stored one, which stays if Topologies are invalid.
+	LastTopology *topology.Topology
+	// Secrets has the data of the Secrets that Peers refer to, by name.
+	Secrets map[string]map[string][]byte
+	// Translated says that routers reach the PCE only through address translation.
+	Translated bool
+}
+
+// Problem is a reason why a resource is not in force as written.
+type Problem struct {
+	// Reason is one of the constants below, fit for a condition.
+	Reason  string
+	Message string
+}
+
+// The reasons of problems.
+const (
+	PolicyNotFound = "PolicyNotFound"
+	Conflict       = "Conflict"
+	InvalidAddress = "InvalidAddress"
+	InvalidMD5Key  = "InvalidMD5Key"
+	MD5Unsupported = "MD5Unsupported"
+	TLSDisabled    = "TLSDisabled"
+)
+
+// Result is a configuration that is always safe to store, and what it falls short of.
+type Result struct {
+	Config          *settings.Config
+	ClusterProblems []Problem
+	// PeerProblems is keyed by the PCCPeer's name.
+	PeerProblems map[string][]Problem
+	// TopologyProblems has every Topology by name, if any is invalid.
+	TopologyProblems map[string]Problem
+}
+
+// Resolve follows every reference. One faulty resource never holds back the others.
+func Resolve(in Input) Result {
+	r := resolver{
+		Input:    in,
+		Result:   Result{Config: settings.Default(), PeerProblems: map[string][]Problem{}},
+		policies: map[v1alpha1.ObjectName]*settings.Policy{},
+		claims:   map[string]string{},
+		keys:     map[string]settings.Peer{},
+	}
+	for _, policy := range in.Policies {
+		r.policies[v1alpha1.ObjectName(policy.Name)] = resolvePolicy(policy.Spec)
+	}
+	r.resolveCluster()
+	r.resolveTopology()
+	r.resolveIntents()
+
+	// The oldest claim to a router wins, so that a new PCCPeer cannot displace one that works.
+	peers := slices.Clone(in.Peers)
+	slices.SortFunc(peers, func(a, b v1alpha1.PCCPeer) int {
+		return cmp.Or(a.CreationTimestamp.Compare(b.CreationTimestamp.Time), cmp.Compare(a.Name, b.Name))
+	})
+	for i := range peers {
+		if !peers[i].Discovered() {
+			r.resolvePeer(&peers[i])
+		}
+	}
+	return r.Result
+}
+
+type resolver struct {
+	Input
+	Result
+	policies map[v1alpha1.ObjectName]*settings.Policy
+	claims   map[string]string        // description of a router -> name of its PCCPeer
+	keys     map[string]settings.Peer // prefix -> the peer whose TCP-MD5 key it has
+}
+
+func (r *resolver) resolveCluster() {
+	spec, c := r.Cluster, r.Config
+	c.SpeakerEntityID = spec.SpeakerEntityID
+	c.AdmitAny = spec.Admission == v1alpha1.AdmitAny
+	if spec.TLS != nil {
+		c.TLS = settings.TLSMode(spec.TLS.Mode)
+	}
+	if keepalive := spec.Timers.KeepaliveSeconds; keepalive != nil {
+		c.Keepalive, c.DeadTimer = seconds(*keepalive), seconds(4**keepalive) // RFC 5440 section 7.3
+	}
+	if dead := spec.Timers.DeadTimerSeconds; dead != nil {
+		c.DeadTimer = seconds(*dead)
+	}
+	if policy := r.policies[spec.SyncPolicy]; policy != nil {
+		c.Policy = *policy
+	} else if spec.SyncPolicy != "" {
+		r.ClusterProblems = append(r.ClusterProblems, Problem{PolicyNotFound,
+			fmt.Sprintf("SyncPolicy %s does not exist; the default policy applies", spec.SyncPolicy)})
+	}
+}
+
+func seconds(n int32) uint8 { return uint8(max(0, min(n, math.MaxUint8))) }
+
+func resolvePolicy(spec v1alpha1.SyncPolicySpec) *settings.Policy {
+	policy := &settings.Policy{
+		Avoidance:            *spec.Avoidance,
+		Delta:                *spec.Delta,
+		TriggeredInitialSync: *spec.TriggeredInitialSync,
+		TriggeredResync:      *spec.TriggeredResync,
+		MaxConcurrentSyncs:   int(spec.MaxConcurrentSyncs),
+		ResyncInterval:       spec.ResyncInterval.Duration,
+		StateTimeout:         spec.StateTimeout.Duration,
+		MaxLSPs:              int(spec.MaxLSPs),
+	}
+	if spec.LabelSync != "Disabled" {
+		policy.LabelSync = settings.LabelSync(spec.LabelSync)
+	}
+	if c := spec.LabelCodePoints; c != nil {
+		policy.LabelCodePoints = pcep.LabelCodePoints{
+			Message: pcep.MessageType(c.Message), LabelClass: pcep.Class(c.LabelClass), FECClass: pcep.Class(c.FECClass),
+			CapabilityTLV: pcep.TLVType(c.CapabilityTLV), VersionTLV: pcep.TLVType(c.VersionTLV), ErrorType: uint8(c.ErrorType),
+		}
+	}
+	return policy
+}

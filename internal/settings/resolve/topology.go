@@ -1,0 +1,145 @@
+package resolve
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"net/netip"
+	"slices"
+	"strconv"
+	"strings"
+
+	"k8s.io/apimachinery/pkg/api/resource"
+
+	"github.com/pce-operator/pce-operator/api/v1alpha1"
+	"github.com/pce-operator/pce-operator/internal/te"
+	"github.com/pce-operator/pce-operator/pcepd/topology"
+)
+
+// The reasons why a Topology is not in force.
+const (
+	InvalidTopology = "InvalidTopology"
+	OtherInvalid    = "OtherTopologyInvalid"
+)
+
+// resolveTopology is all or nothing: paths computed on a part of the network would be wrong.
+func (r *resolver) resolveTopology() {
+	merged, culprit, err := Merge(r.Topologies)
+	if r.Config.Topology = merged; err == nil {
+		return
+	}
+	r.Config.Topology = r.LastTopology
+	r.TopologyProblems = map[string]Problem{}
+	for _, t := range r.Topologies {
+		r.TopologyProblems[t.Name] = Problem{OtherInvalid, fmt.Sprintf("Topology %s is invalid; the last good topology stays in force", culprit)}
+	}
+	r.TopologyProblems[culprit] = Problem{InvalidTopology, fmt.Sprintf("%v; the last good topology stays in force", err)}
+}
+
+// Merge joins Topologies into one, or into nil if there are none. If that is
+// invalid, it names the Topology at fault; of two that clash, the newer.
+func Merge(resources []v1alpha1.Topology) (merged *topology.Topology, culprit string, err error) {
+	if len(resources) == 0 {
+		return nil, "", nil
+	}
+	resources = slices.Clone(resources)
+	slices.SortFunc(resources, func(a, b v1alpha1.Topology) int {
+		return cmp.Or(a.CreationTimestamp.Compare(b.CreationTimestamp.Time), cmp.Compare(a.Name, b.Name))
+	})
+	merged = &topology.Topology{Nodes: []topology.Node{}, Links: []topology.Link{}}
+	seen := map[topology.Node]bool{}
+	var nodeSources, linkSources []string
+	for _, t := range resources {
+		for _, spec := range t.Spec.Nodes {
+			node, err := resolveNode(spec)
+			if err != nil {
+				return nil, t.Name, fmt.Errorf("node %q: %w", spec.Name, err)
+			}
+			if !seen[node] {
+				seen[node], merged.Nodes, nodeSources = true, append(merged.Nodes, node), append(nodeSources, t.Name)
+			}
+		}
+		for _, spec := range t.Spec.Links {
+			link, err := resolveLink(spec)
+			if err != nil {
+				return nil, t.Name, fmt.Errorf("link %q to %q: %w", spec.A, spec.B, err)
+			}
+			merged.Links, linkSources = append(merged.Links, link), append(linkSources, t.Name)
+		}
+	}
+	_, err = te.New(merged)
+	if problem, ok := errors.AsType[*te.Problem](err); ok && problem.Node >= 0 {
+		return nil, nodeSources[problem.Node], err
+	} else if ok {
+		return nil, linkSources[problem.Link], err
+	}
+	return merged, "", nil
+}
+
+func resolveNode(spec v1alpha1.Node) (node topology.Node, err error) {
+	node = topology.Node{Name: string(spec.Name), NodeSID: uint32(spec.NodeSID), Peer: string(spec.Peer)}
+	if r := spec.LabelRange; r != nil {
+		if r.First > r.Last {
+			return node, fmt.Errorf("labelRange ends at %d, before it begins", r.Last)
+		}
+		node.LabelRange = topology.LabelRange{First: uint32(r.First), Last: uint32(r.Last)}
+	}
+	// The CRD's pattern lets only numbers through.
+	if x, y, ok := strings.Cut(spec.Position, ","); ok {
+		node.Position.X, _ = strconv.ParseFloat(x, 64)
+		node.Position.Y, _ = strconv.ParseFloat(strings.TrimSpace(y), 64)
+	}
+	node.RouterID, err = parseAddress("routerID", spec.RouterID)
+	return node, err
+}
+
+func resolveLink(spec v1alpha1.Link) (topology.Link, error) {
+	link := topology.Link{
+		A: string(spec.A), B: string(spec.B), IGPMetric: uint32(spec.IGPMetric), TEMetric: uint32(cmp.Or(spec.TEMetric, spec.IGPMetric)),
+		ASID: uint32(spec.ASID), BSID: uint32(spec.BSID), Affinities: mask(spec.Affinities), SRLGs: numbers(spec.SRLGs),
+	}
+	if spec.Delay != nil {
+		link.Delay = spec.Delay.Duration
+	}
+	if spec.Bandwidth != nil {
+		if spec.Bandwidth.Sign() < 0 {
+			return link, fmt.Errorf("bandwidth %v is negative", spec.Bandwidth)
+		}
+		link.Bandwidth = new(Bits(spec.Bandwidth))
+	}
+	var errA, errB error
+	link.AAddress, errA = parseAddress("aAddress", spec.AAddress)
+	link.BAddress, errB = parseAddress("bAddress", spec.BAddress)
+	return link, cmp.Or(errA, errB)
+}
+
+func parseAddress(field, text string) (netip.Addr, error) {
+	address, err := netip.ParseAddr(text)
+	if text != "" && (err != nil || address.Zone() != "" || address.IsUnspecified()) {
+		return address, fmt.Errorf("%s %q is not an IP address", field, text)
+	}
+	return address.Unmap(), nil
+}
+
+// Bits returns a bandwidth in whole bit/s, from 0 to 10^18.
+func Bits(q *resource.Quantity) uint64 {
+	const most = 1e18
+	if q.AsApproximateFloat64() > most {
+		return most
+	}
+	return uint64(max(0, q.Value()))
+}
+
+func mask(affinities []v1alpha1.Affinity) (bits uint32) {
+	for _, bit := range affinities {
+		bits |= 1 << bit
+	}
+	return bits
+}
+
+func numbers[T ~int32 | ~int64](list []T) (converted []uint32) {
+	for _, n := range list {
+		converted = append(converted, uint32(n))
+	}
+	return converted
+}

@@ -1,0 +1,92 @@
+package etcdstore
+
+import (
+	"context"
+	"errors"
+	"strings"
+	"time"
+
+	clientv3 "go.etcd.io/etcd/client/v3"
+	"golang.org/x/sync/errgroup"
+
+	"github.com/pce-operator/pce-operator/internal/storage/store"
+)
+
+// reapInterval is the time between scans, and so the precision of the State Timeout.
+const reapInterval = time.Second
+
+// Reaper is what Reap needs to know of its instance.
+type Reaper interface {
+	// StateTimeout returns how long a PCC without a session is remembered.
+	StateTimeout(head *store.Head) time.Duration
+	// Serves reports whether the connection that made a claim is still at work.
+	Serves(claim uint64) bool
+	// Counted and Expired tell it of each scan, and of each PCC forgotten.
+	Counted(peers int)
+	Expired(id string)
+}
+
+// Reap removes what nobody will come back for, until the term ends: PCCs past
+// their State Timeout, mail to dead instances, and claims of this instance whose
+// connection could not release them. Every instance does so; each step compares
+// the head that it saw, so a PCC that returns meanwhile keeps everything.
+func (t *Term) Reap(ctx context.Context, r Reaper) {
+	var expiry store.Expiry
+	for {
+		started := time.Now()
+		if err := t.reap(ctx, r, &expiry); err != nil {
+			expiry = store.Expiry{}
+		}
+		// With very many PCCs, scans still take a small share of the time.
+		if !pause(ctx, max(reapInterval, min(20*time.Since(started), 10*reapInterval))) {
+			return
+		}
+	}
+}
+
+func (t *Term) reap(ctx context.Context, r Reaper, expiry *store.Expiry) error {
+	c, err := t.census(ctx, getPrefix(t.Keys.Heads()))
+	if err != nil {
+		return err
+	}
+	r.Counted(len(c.heads))
+	now := time.Now()
+	var writes errgroup.Group
+	writes.SetLimit(maxBatch)
+	for i := range c.heads {
+		switch h := &c.heads[i]; {
+		case errors.Is(h.err, store.ErrNewerFormat):
+		case h.Owner == t.incarnation && !r.Serves(h.Claim):
+			writes.Go(func() error {
+				_, err := t.Commit(ctx, new(t.Keys.Release(h.Head, h.value, now.UnixMilli())))
+				return err
+			})
+		case !h.owned && expiry.Idle(h.ID, h.value, now) >= r.StateTimeout(&h.Head):
+			writes.Go(func() error {
+				result, err := t.Commit(ctx, new(t.Keys.Forget(h.ID, h.value)))
+				if result.Applied {
+					r.Expired(h.ID)
+				}
+				return err
+			})
+		}
+	}
+	expiry.EndScan()
+	return errors.Join(writes.Wait(), t.sweepMail(ctx, c))
+}
+
+// sweepMail empties one dead instance's mailbox; later scans see to any others.
+func (t *Term) sweepMail(ctx context.Context, c *census) error {
+	mail, err := t.read(ctx, clientv3.OpGet(t.Keys.Mail(), clientv3.WithPrefix(), clientv3.WithKeysOnly()))
+	if err != nil {
+		return err
+	}
+	for key := range valuesOf(mail, 0) {
+		owner, _, _ := strings.Cut(strings.TrimPrefix(key, t.Keys.Mail()), "/")
+		if registration, mailbox := t.Keys.Instances()+owner, t.Keys.Mail()+owner+"/"; c.instances[registration] == nil {
+			_, err := t.Commit(ctx, &store.Txn{Key: registration, Ops: []store.Op{{Key: mailbox, End: store.PrefixEnd(mailbox)}}})
+			return err
+		}
+	}
+	return nil
+}

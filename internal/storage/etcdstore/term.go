@@ -1,0 +1,67 @@
+package etcdstore
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	clientv3 "go.etcd.io/etcd/client/v3"
+
+	"github.com/pce-operator/pce-operator/internal/storage/store"
+)
+
+// leaseSeconds is how long a dead instance is still listed and holds its slots.
+// Nothing that must be correct, and no takeover, depends on it.
+const leaseSeconds = 5
+
+// Term is a stretch of time in which an instance is registered under one lease.
+// It ends when etcd is out of reach for the lease's time, or has lost its data.
+type Term struct {
+	*Store
+	incarnation uint64
+	lease       clientv3.LeaseID
+}
+
+// Register begins a term. The caller must Hold it.
+func (s *Store) Register(ctx context.Context, instance store.Instance) (*Term, error) {
+	grantCtx, cancel := request(ctx)
+	defer cancel()
+	lease, err := s.client.Grant(grantCtx, leaseSeconds)
+	if err != nil {
+		return nil, fmt.Errorf("getting a lease from etcd: %w", err)
+	}
+	t := &Term{Store: s, incarnation: instance.Incarnation, lease: lease.ID}
+	return t, t.Publish(ctx, instance)
+}
+
+// Publish replaces the instance's record.
+func (t *Term) Publish(ctx context.Context, instance store.Instance) error {
+	ctx, cancel := request(ctx)
+	defer cancel()
+	_, err := t.client.Put(ctx, t.Keys.Instance(t.incarnation), string(store.Encode(instance)), clientv3.WithLease(t.lease))
+	if err != nil {
+		return fmt.Errorf("registering in etcd: %w", err)
+	}
+	return nil
+}
+
+// Hold renews the lease until ctx or the term ends.
+func (t *Term) Hold(ctx context.Context) error {
+	renewals, err := t.client.KeepAlive(ctx, t.lease)
+	if err != nil {
+		return fmt.Errorf("renewing the lease: %w", err)
+	}
+	for {
+		if _, ok := <-renewals; !ok {
+			return errors.New("the lease in etcd has lapsed")
+		}
+	}
+}
+
+// Resign takes the instance off the list at once, if etcd answers within a second.
+func (t *Term) Resign(ctx context.Context) {
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), time.Second)
+	defer cancel()
+	_, _ = t.client.Revoke(ctx, t.lease)
+}

@@ -1,0 +1,143 @@
+package store
+
+import (
+	"bytes"
+	"errors"
+	"hash/crc32"
+
+	"github.com/pce-operator/pce-operator/internal/protocol/lspdb"
+)
+
+// ErrFenced means that the head is no longer the writer's: the PCC has a new
+// owner, or its state expired, or etcd lost it. The writer is finished.
+var ErrFenced = errors.New("this PCC's state in etcd is no longer ours")
+
+// ErrConflict means that another instance has booked bandwidth first. The commit goes on without its rider.
+var ErrConflict = errors.New("another booking came first")
+
+// Layout says when chunks are cut and the log is folded. Readers do not depend on it.
+type Layout struct {
+	ChunkPayload int
+	// The log is folded when it outgrows the table, or has more than
+	// LogEntries entries and more than one for every LSPsPerLogEntry LSPs.
+	LogEntries, LSPsPerLogEntry int
+}
+
+// DefaultLayout is what pcepd writes.
+var DefaultLayout = Layout{ChunkPayload: chunkPayload, LogEntries: 64, LSPsPerLogEntry: 64}
+
+// Writer is the one writer of a PCC (invariant 5). It plans a commit as
+// transactions that each compare the head that it last wrote; chunks come
+// first, and the last transaction replaces the head.
+//
+// A transaction with an unknown outcome is to be sent again, unchanged, until
+// there is a Result. Whenever a copy lands, it is a repeat or it fails its compare.
+type Writer struct {
+	keys   Keys
+	layout Layout
+	// head and value are what etcd is known to hold; next is what plan leads to.
+	head, next       Head
+	value, nextValue []byte
+	plan             []Txn
+	// riderOps counts the last transaction's final operations, which are a rider's.
+	riderOps int
+}
+
+// Claim returns a writer whose first commit takes a PCC over, with a new status.
+func (k Keys) Claim(s *Snapshot, claim uint64, status Status, rider Rider, layout Layout) *Writer {
+	w := &Writer{keys: k, layout: layout, head: s.Head, value: s.value}
+	next := s.Head
+	next.Epoch, next.Claim, next.Status = next.Epoch+1, claim, status
+	w.schedule(next, nil, rider, true)
+	return w
+}
+
+// Stored returns the head that etcd is known to hold.
+func (w *Writer) Stored() *Head { return &w.head }
+
+// Commit plans to store status and the table, as they are now. No commit may be pending.
+func (w *Writer) Commit(status Status, table *lspdb.Table, rider Rider) {
+	next := w.head
+	next.Status, next.LSPs = status, table.Len()
+	changed, fold := table.Unsaved.Take()
+	if len(changed) > 0 {
+		for _, plspID := range changed {
+			next.LogBytes += len(table.Get(plspID)) + 2
+		}
+		entries := int(next.Next - next.Log)
+		fold = next.LogBytes >= table.Bytes() || entries >= max(w.layout.LogEntries, table.Len()/w.layout.LSPsPerLogEntry)
+	}
+	if fold {
+		changed = table.PLSPIDs()
+		next.First, next.Sum, next.LogBytes = next.Next, 0, 0
+	}
+	chunks := encodeChunks(table, changed, w.layout.ChunkPayload)
+	if fold {
+		next.Log = next.Next + uint64(len(chunks))
+	}
+	w.schedule(next, chunks, rider, false)
+}
+
+// Verify plans a transaction that changes nothing, but finds out about fencing.
+func (w *Writer) Verify() {
+	w.next, w.nextValue = w.head, w.value
+	w.plan = []Txn{w.fenced()}
+}
+
+func (w *Writer) fenced(ops ...Op) Txn {
+	return Txn{Key: w.keys.Head(w.head.ID), Expect: w.value, Ops: ops}
+}
+
+// schedule appends chunks to what next names. A predecessor may have left orphans to sweep.
+func (w *Writer) schedule(next Head, chunks [][]byte, rider Rider, sweep bool) {
+	id := next.ID
+	w.plan = nil
+	for _, chunk := range chunks {
+		w.plan = append(w.plan, w.fenced(Op{Key: w.keys.chunk(id, next.Next), Value: chunk}))
+		next.Next, next.Sum = next.Next+1, crc32.Update(next.Sum, castagnoli, chunk)
+	}
+	if len(w.plan) == 0 || w.plan[len(w.plan)-1].Size()+len(rider.Plan)+len(rider.Labels) > MaxValue {
+		w.plan = append(w.plan, w.fenced())
+	}
+	next.Writes++
+	w.next, w.nextValue = next, Encode(next)
+
+	last, prefix := &w.plan[len(w.plan)-1], w.keys.Chunks(id)
+	last.Ops = append(last.Ops, Op{Key: last.Key, Value: w.nextValue})
+	if sweep || next.First != w.head.First {
+		last.Ops = append(last.Ops, Op{Key: prefix, End: w.keys.chunk(id, next.First)})
+	}
+	if sweep {
+		last.Ops = append(last.Ops, Op{Key: w.keys.chunk(id, next.Next), End: PrefixEnd(prefix)})
+	}
+	ops := w.keys.riderOps(&next, rider)
+	if last.Ops, w.riderOps = append(last.Ops, ops...), len(ops); rider.Books {
+		last.Guard, last.GuardExpect = w.keys.Booking(), rider.Seen
+	}
+}
+
+// Pending returns the transaction to send, or nil once the commit is done.
+func (w *Writer) Pending() *Txn {
+	if len(w.plan) == 0 {
+		return nil
+	}
+	return &w.plan[0]
+}
+
+// Done takes the result of the pending transaction.
+func (w *Writer) Done(r Result) error {
+	if txn := w.plan[0]; !r.Applied && txn.Guard != "" && bytes.Equal(r.Found, w.value) {
+		// The booking key never goes back, so no copy with the rider can land any more.
+		w.plan = []Txn{w.fenced(txn.Ops[:len(txn.Ops)-w.riderOps]...)}
+		return ErrConflict
+	}
+	// Finding the new head means that an earlier copy went through.
+	if !r.Applied && !bytes.Equal(r.Found, w.nextValue) {
+		w.plan = nil
+		return ErrFenced
+	}
+	if w.plan = w.plan[1:]; len(w.plan) == 0 {
+		w.head, w.value, w.plan = w.next, w.nextValue, nil
+	}
+	return nil
+}

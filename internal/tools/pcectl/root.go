@@ -1,0 +1,112 @@
+// Package pcectl is the command line of the admin API.
+package pcectl
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+	"k8s.io/client-go/tools/clientcmd"
+
+	"github.com/pce-operator/pce-operator/api/v1alpha1"
+	"github.com/pce-operator/pce-operator/internal/tools/cli"
+	"github.com/pce-operator/pce-operator/pcepd/admin"
+)
+
+// options is the flags that all commands have.
+type options struct {
+	address, tokenFile string
+	kubeconfig         clientcmd.ClientConfigLoadingRules
+	overrides          clientcmd.ConfigOverrides
+	cluster            string
+	output             string
+}
+
+// call is one command's connection and output.
+type call struct {
+	*admin.Client
+	printer
+	// cluster is nil without Kubernetes.
+	cluster *v1alpha1.PCECluster
+}
+
+// Command returns the root command, to be shown under a name.
+func Command(name string) *cobra.Command {
+	o := &options{kubeconfig: *clientcmd.NewDefaultClientConfigLoadingRules()}
+	root := &cobra.Command{
+		Use: "pcectl", Short: "See and steer a cluster of PCEs", Annotations: map[string]string{cobra.CommandDisplayNameAnnotation: name},
+		Long: "See and steer a PCECluster through the kubeconfig, or with --address any pcepd.",
+	}
+	f := root.PersistentFlags()
+	f.StringVar(&o.address, "address", "", "a pcepd's admin address, in place of Kubernetes; also $PCECTL_ADDRESS")
+	f.StringVar(&o.tokenFile, "token-file", "", "file with that pcepd's admin token; also $PCECTL_TOKEN, the token itself")
+	f.StringVar(&o.kubeconfig.ExplicitPath, "kubeconfig", "", "the kubeconfig file")
+	f.StringVar(&o.overrides.CurrentContext, "context", "", "the kubeconfig's context")
+	f.StringVarP(&o.overrides.Context.Namespace, "namespace", "n", "", "the PCECluster's namespace")
+	f.StringVar(&o.cluster, "cluster", "", "the PCECluster, if the namespace has several")
+	f.StringVarP(&o.output, "output", "o", "table", "table, json or yaml")
+	_ = root.RegisterFlagCompletionFunc("output", cobra.FixedCompletions(formats, cobra.ShellCompDirectiveNoFileComp))
+	root.AddCommand(o.status(), o.peers(), o.watch(), o.lsps(), o.resync(), o.reset(), o.intents(), o.labels(), o.path(), o.topology())
+	return root
+}
+
+// run makes a command's body, which gets a connection.
+func (o *options) run(body func(context.Context, *call, []string) error, moreFormats ...string) func(*cobra.Command, []string) error {
+	return func(cmd *cobra.Command, args []string) error {
+		if known := slices.Concat(formats, moreFormats); !slices.Contains(known, o.output) {
+			return fmt.Errorf("--output is %q, not one of %s", o.output, strings.Join(known, ", "))
+		}
+		ctx, cancel := context.WithCancel(cmd.Context())
+		defer cancel()
+		c, err := o.connect(ctx, cmd.OutOrStdout())
+		if err != nil {
+			return err
+		}
+		err = body(ctx, c, args)
+		if failure, ok := errors.AsType[*admin.Error](err); ok {
+			return errors.New(cell(failure.Cause))
+		}
+		return err
+	}
+}
+
+// connect's tunnel, if it needs one, ends with ctx.
+func (o *options) connect(ctx context.Context, out io.Writer) (*call, error) {
+	c := &call{printer: printer{out, o.output}}
+	address := cmp.Or(o.address, os.Getenv("PCECTL_ADDRESS"))
+	if address == "" {
+		return c, o.throughKubernetes(ctx, c)
+	}
+	if !strings.Contains(address, "://") {
+		address = "http://" + address
+	}
+	token, err := cli.ReadToken(o.tokenFile)
+	c.Client = &admin.Client{URL: strings.TrimSuffix(address, "/"), Token: cmp.Or(token, os.Getenv("PCECTL_TOKEN"))}
+	return c, err
+}
+
+// peerCommand is a command whose argument is a peer's ID.
+func (o *options) peerCommand(name, short string, body func(context.Context, *call, string) error) *cobra.Command {
+	return &cobra.Command{
+		Use: name + " PEER", Short: short, Args: cobra.ExactArgs(1), ValidArgsFunction: o.completePeers,
+		RunE: o.run(func(ctx context.Context, c *call, args []string) error { return body(ctx, c, args[0]) }),
+	}
+}
+
+func (o *options) completePeers(cmd *cobra.Command, args []string, _ string) (ids []string, _ cobra.ShellCompDirective) {
+	ctx, cancel := context.WithCancel(cmd.Context())
+	defer cancel()
+	if c, err := o.connect(ctx, io.Discard); err == nil && len(args) == 0 {
+		peers, _ := c.Peers(ctx)
+		for _, p := range peers {
+			ids = append(ids, p.ID)
+		}
+	}
+	return ids, cobra.ShellCompDirectiveNoFileComp
+}

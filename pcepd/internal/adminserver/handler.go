@@ -1,0 +1,185 @@
+// Package adminserver serves the admin API. Every answer comes from etcd, so it
+// is the same on every instance, and shows only what is committed.
+package adminserver
+
+import (
+	"crypto/subtle"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"net"
+	"net/http"
+	"net/netip"
+	"strconv"
+	"strings"
+
+	"github.com/pce-operator/pce-operator/internal/storage/etcdstore"
+	"github.com/pce-operator/pce-operator/internal/storage/store"
+	"github.com/pce-operator/pce-operator/pcepd/admin"
+	"github.com/pce-operator/pce-operator/pcepd/pcep"
+)
+
+// maxRequests are served at once; more wait.
+const maxRequests = 8
+
+type handler struct {
+	store   *etcdstore.Store
+	token   string
+	routes  map[string]route
+	room    chan struct{}
+	origins http.CrossOriginProtection
+	last    lastSnapshot
+}
+
+type route struct {
+	method string
+	serve  func(*http.Request) (any, error)
+}
+
+// New returns the API. Without a token it is for loopback only.
+func New(s *etcdstore.Store, token string) http.Handler {
+	h := &handler{store: s, token: token, room: make(chan struct{}, maxRequests)}
+	h.routes = map[string]route{
+		"/v1/peers":     {http.MethodGet, h.peers},
+		"/v1/instances": {http.MethodGet, h.instances},
+		"/v1/lsps":      {http.MethodGet, h.lsps},
+		"/v1/intents":   {http.MethodGet, h.intents},
+		"/v1/labels":    {http.MethodGet, h.labels},
+		"/v1/topology":  {http.MethodGet, h.topology},
+		"/v1/path":      {http.MethodGet, h.path},
+		"/v1/resync":    {http.MethodPost, h.resync},
+		"/v1/reset":     {http.MethodPost, h.reset},
+	}
+	return h
+}
+
+func (h *handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
+	status := http.StatusOK
+	if r.Method == http.MethodPost {
+		status = http.StatusAccepted
+	}
+	answer, err := h.serve(w.Header(), r)
+	if err != nil {
+		failure := failureOf(err)
+		status, answer = failure.Status, failure
+	}
+	w.Header().Set("Content-Type", "application/json")
+	w.Header().Set("X-Content-Type-Options", "nosniff")
+	w.WriteHeader(status)
+	_ = json.NewEncoder(w).Encode(answer) //nolint:errchkjson // the client has gone
+}
+
+func (h *handler) serve(header http.Header, r *http.Request) (any, error) {
+	if err := h.authorize(header, r); err != nil {
+		return nil, err
+	}
+	route, ok := h.routes[r.URL.Path]
+	if !ok {
+		return nil, fail(http.StatusNotFound, "no route %q", r.URL.Path)
+	}
+	if r.Method != route.method {
+		header.Set("Allow", route.method)
+		return nil, fail(http.StatusMethodNotAllowed, "%s takes %s", r.URL.Path, route.method)
+	}
+	select {
+	case h.room <- struct{}{}:
+		defer func() { <-h.room }()
+		return route.serve(r)
+	case <-r.Context().Done():
+		return nil, r.Context().Err()
+	}
+}
+
+// authorize keeps web pages, which can reach loopback too, from an API without a token.
+func (h *handler) authorize(header http.Header, r *http.Request) error {
+	if h.token != "" {
+		given, _ := strings.CutPrefix(r.Header.Get("Authorization"), "Bearer ")
+		if subtle.ConstantTimeCompare([]byte(given), []byte(h.token)) != 1 {
+			header.Set("WWW-Authenticate", "Bearer")
+			return fail(http.StatusUnauthorized, "the admin token is missing or wrong")
+		}
+		return nil
+	}
+	if !IsLoopback(r.Host) || h.origins.Check(r) != nil {
+		return fail(http.StatusForbidden, "without a token, only requests for a loopback address and from no other site are served")
+	}
+	return nil
+}
+
+// IsLoopback reports whether a host, with or without a port, is on this machine alone.
+func IsLoopback(hostPort string) bool {
+	host, _, err := net.SplitHostPort(hostPort)
+	if err != nil {
+		host = strings.Trim(hostPort, "[]")
+	}
+	address, _ := netip.ParseAddr(host)
+	return host == "localhost" || address.IsLoopback()
+}
+
+func fail(status int, format string, args ...any) error {
+	return &admin.Error{Status: status, Cause: fmt.Sprintf(format, args...)}
+}
+
+func failureOf(err error) *admin.Error {
+	if failure, ok := errors.AsType[*admin.Error](err); ok {
+		return failure
+	}
+	status := http.StatusServiceUnavailable
+	switch _, refused := errors.AsType[*etcdstore.RefusedError](err); {
+	case refused:
+		status = http.StatusConflict
+	case errors.Is(err, etcdstore.ErrUnknownPeer):
+		status = http.StatusNotFound
+	case errors.Is(err, store.ErrDamaged), errors.Is(err, store.ErrNewerFormat):
+		status = http.StatusInternalServerError
+	}
+	return &admin.Error{Status: status, Cause: err.Error()}
+}
+
+func required(r *http.Request, name string) (string, error) {
+	value := r.URL.Query().Get(name)
+	if value == "" {
+		return "", fail(http.StatusBadRequest, "the parameter %s is missing", name)
+	}
+	return value, nil
+}
+
+// number reads an optional parameter.
+func number(r *http.Request, name string, fallback, lowest, highest uint32) (uint32, error) {
+	text := r.URL.Query().Get(name)
+	if text == "" {
+		return fallback, nil
+	}
+	n, err := strconv.ParseUint(text, 10, 32)
+	if err != nil || uint32(n) < lowest || uint32(n) > highest {
+		return 0, fail(http.StatusBadRequest, "%s is %q, not a number from %d to %d", name, text, lowest, highest)
+	}
+	return uint32(n), nil
+}
+
+func (h *handler) peers(r *http.Request) (any, error) {
+	peers, err := h.store.Peers(r.Context())
+	return map[string]any{"peers": peers}, err
+}
+
+func (h *handler) instances(r *http.Request) (any, error) {
+	instances, err := h.store.Instances(r.Context())
+	return map[string]any{"instances": instances}, err
+}
+
+func (h *handler) resync(r *http.Request) (any, error) {
+	id, errPeer := required(r, "peer")
+	plspID, errID := number(r, "plspID", 0, 0, pcep.MaxPLSPID-1)
+	if err := errors.Join(errPeer, errID); err != nil {
+		return nil, err
+	}
+	return struct{}{}, h.store.Resync(r.Context(), id, plspID)
+}
+
+func (h *handler) reset(r *http.Request) (any, error) {
+	id, err := required(r, "peer")
+	if err != nil {
+		return nil, err
+	}
+	return struct{}{}, h.store.Reset(r.Context(), id)
+}

@@ -1,0 +1,139 @@
+package peer
+
+import (
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/pce-operator/pce-operator/internal/protocol/labelsync"
+	"github.com/pce-operator/pce-operator/internal/settings"
+	"github.com/pce-operator/pce-operator/pcepd/pcep"
+)
+
+// openDelay is how long our Open waits for the PCC's, which says what version
+// to offer (invariant 3).
+const openDelay = time.Second
+
+// tlvSRv6Capability is the sub-TLV that goes with path setup type 3 (RFC 9603).
+const tlvSRv6Capability pcep.TLVType = 27
+
+func (m *Machine) lateOpenDeadline() time.Time {
+	if m.phase != awaitingOpen || m.session.Local != nil {
+		return time.Time{}
+	}
+	return m.connected.Add(openDelay)
+}
+
+// maxLateOpens is how many sessions in a row are ended to get a router its labels.
+// One that always waits for our Open then keeps its session, without them.
+const maxLateOpens = 3
+
+var errLateOpen = fmt.Errorf("this session has no labels: the router's Open took more than %v, and ours had gone", openDelay)
+
+// countLateOpen notes whether our Open has gone without the labels that the PCC turns out to want.
+func (m *Machine) countLateOpen() {
+	status := &m.commits.status
+	labels, _ := labelsync.WireOf(m.policy.LabelCodePoints).Read(m.session.Remote)
+	if m.session.Local == nil || !labels.Capable || m.policy.LabelSync == "" {
+		status.LateOpens = 0
+		return
+	}
+	status.LateOpens++
+	m.trouble(errLateOpen)
+}
+
+// retriesForLabels reports whether the session is to end once its LSPs are in sync.
+func (m *Machine) retriesForLabels() bool {
+	return m.commits.status.LateOpens > 0 && m.commits.status.LateOpens <= maxLateOpens
+}
+
+// flagsOf always has U: FRR closes without it.
+func flagsOf(policy settings.Policy) pcep.StatefulFlags {
+	flags := pcep.LSPUpdate | pcep.LSPInstantiation
+	if policy.Avoidance {
+		flags |= pcep.IncludeDBVersion
+	}
+	if policy.Avoidance && policy.Delta {
+		flags |= pcep.DeltaLSPSync
+	}
+	if policy.TriggeredInitialSync {
+		flags |= pcep.TriggeredInitialSync
+	}
+	if policy.TriggeredResync {
+		flags |= pcep.TriggeredResync
+	}
+	return flags
+}
+
+// open builds our Open, with an LSP-DB version unless offer is 0.
+func (m *Machine) open(policy settings.Policy, offer pcep.DBVersion, labels pcep.TLVs) *pcep.Open {
+	tlvs := pcep.TLVs{flagsOf(policy).TLV()}
+	if offer != 0 {
+		tlvs = append(tlvs, offer.TLV())
+	}
+	if id := m.config.SpeakerEntityID; id != "" {
+		tlvs = append(tlvs, pcep.TLV{Type: pcep.TLVSpeakerEntityID, Value: []byte(id)})
+	}
+	theirs := m.session.Remote
+	if theirs == nil {
+		theirs = &pcep.Open{}
+	}
+	tlvs = slices.Concat(tlvs, setupTLVs(theirs, labels != nil), srPolicyTLVs(theirs), labels)
+	return &pcep.Open{Keepalive: m.config.Keepalive, DeadTimer: m.config.DeadTimer, SessionID: m.env.SessionID, TLVs: tlvs}
+}
+
+// setupTLVs advertises SR in the form that the PCC used: RFC 8664's sub-TLV, or
+// its drafts' top-level TLV, with or without a list of setup types.
+func setupTLVs(theirs *pcep.Open, pcecc bool) pcep.TLVs {
+	sr := pcep.SRCapability{UnlimitedMSD: true}.TLV()
+	ours := pcep.SetupCapability{Types: []pcep.SetupType{pcep.SetupRSVP, pcep.SetupSR}, SubTLVs: pcep.TLVs{sr}}
+	listed, _ := theirs.SetupCapability()
+	var tlvs pcep.TLVs
+	if _, topLevel := theirs.TLVs.Get(pcep.TLVSRCapability); topLevel {
+		if tlvs = append(tlvs, sr); listed == nil {
+			return tlvs
+		}
+		if _, nested := listed.SubTLVs.Get(pcep.TLVSRCapability); !nested {
+			ours.SubTLVs = nil
+		}
+	}
+	if pcecc {
+		ours.Types = append(ours.Types, pcep.SetupPCECC)
+	}
+	if listed != nil && slices.Contains(listed.Types, pcep.SetupSRv6) {
+		ours.Types = append(ours.Types, pcep.SetupSRv6)
+		ours.SubTLVs = append(ours.SubTLVs, pcep.Uint32TLV(tlvSRv6Capability, 0))
+	}
+	return append(tlvs, ours.TLV())
+}
+
+// srPolicyTLVs answers a PCC that offers RFC 9862. Nokia reports no SR policy without both.
+func srPolicyTLVs(theirs *pcep.Open) pcep.TLVs {
+	_, capable := theirs.TLVs.Get(pcep.TLVSRPolicyCapability)
+	if !capable && !slices.Contains(theirs.AssociationTypes(), pcep.AssociationSRPolicy) {
+		return nil
+	}
+	return pcep.TLVs{
+		{Type: pcep.TLVAssociationTypeList, Value: []byte{0, byte(pcep.AssociationSRPolicy)}},
+		pcep.Uint32TLV(pcep.TLVSRPolicyCapability, 0),
+	}
+}
+
+// checkSetupTypes is RFC 8408 section 5 and RFC 8664 section 5.1.
+func checkSetupTypes(open *pcep.Open) error {
+	listed, err := open.SetupCapability()
+	if listed == nil {
+		return err
+	}
+	sr, hasSR := open.SRCapability()
+	_, nested := listed.SubTLVs.Get(pcep.TLVSRCapability)
+	switch listsSR := slices.Contains(listed.Types, pcep.SetupSR); {
+	case slices.Min(listed.Types) > pcep.SetupSRv6:
+		return pcep.Errorf(pcep.ErrMismatchedSetupType, "no path setup type in common")
+	case listsSR && !hasSR:
+		return pcep.Errorf(pcep.ErrSRCapabilityMissing, "the Open lists SR without an SR capability")
+	case listsSR && nested && sr.MSD == 0 && !sr.UnlimitedMSD:
+		return pcep.Errorf(pcep.ErrZeroMSD, "the maximum SID depth is 0")
+	}
+	return nil
+}

@@ -1,0 +1,178 @@
+package server
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"sync"
+	"time"
+
+	"github.com/pce-operator/pce-operator/internal/settings"
+	"github.com/pce-operator/pce-operator/internal/storage/store"
+	"github.com/pce-operator/pce-operator/pcepd/internal/peer"
+)
+
+// rejoinPause is the time between attempts to register.
+const rejoinPause = 250 * time.Millisecond
+
+// takePart keeps the instance registered in etcd, term after term, until ctx ends.
+func (s *Server) takePart(ctx context.Context, fail context.CancelCauseFunc) {
+	m := member{Server: s, fail: fail, identity: fmt.Sprintf("pce-%012x", s.self.Incarnation>>16), unstored: s.opts.Config != nil}
+	var last string
+	for {
+		err := m.serveTerm(ctx)
+		if ctx.Err() != nil {
+			return
+		}
+		if err.Error() != last {
+			last = err.Error()
+			s.opts.Log.Warn("without etcd; sessions go on, new ones are turned away", "cause", err)
+		}
+		select {
+		case <-time.After(rejoinPause):
+		case <-ctx.Done():
+		}
+	}
+}
+
+// member is the state that an instance carries from term to term.
+type member struct {
+	*Server
+	fail     context.CancelCauseFunc
+	identity string
+	// unstored means that the given configuration has not replaced the stored one yet.
+	unstored bool
+}
+
+func (m *member) serveTerm(ctx context.Context) error {
+	etcd := m.opts.Store
+	if m.unstored {
+		if err := etcd.PutConfig(ctx, m.opts.Config); err != nil {
+			return err
+		}
+		m.unstored = false
+	}
+	identity, err := etcd.Identity(ctx, m.identity)
+	if err != nil {
+		return err
+	}
+	m.identity = identity
+	term, err := etcd.Register(ctx, m.record())
+	if err != nil {
+		return err
+	}
+	m.opts.Log.Info("registered in etcd", "prefix", string(etcd.Keys))
+	m.terms.Add(1)
+	m.conns.wakeAll()
+	m.registered.Store(true)
+
+	termCtx, end := context.WithCancel(ctx)
+	var duties sync.WaitGroup
+	// The configuration comes after the ledger, so no router is served from half of the picture.
+	followConfig := sync.OnceFunc(func() {
+		duties.Go(func() { term.FollowConfig(termCtx, func(c *settings.Config, err error) { m.stored(termCtx, c, err) }) })
+	})
+	duties.Go(func() {
+		term.FollowControl(termCtx, func(values map[string][]byte, reset bool) {
+			if m.ledger.Apply(values, reset) {
+				m.conns.wakeAll()
+			}
+			followConfig()
+		})
+	})
+	duties.Go(func() { term.AnswerMail(termCtx, m.answer) })
+	duties.Go(func() { term.ShareSlots(termCtx, m.slots) })
+	duties.Go(func() { m.publishRefusals(termCtx, term) })
+	duties.Go(func() {
+		select {
+		case <-m.configured:
+			term.Reap(termCtx, reaper{m.Server})
+		case <-termCtx.Done():
+		}
+	})
+	err = term.Hold(termCtx)
+	m.registered.Store(false)
+	end()
+	duties.Wait()
+	if ctx.Err() != nil {
+		term.Resign(ctx)
+	}
+	return err
+}
+
+// stored takes the stored configuration. If it is gone or unreadable, the last one stays in force.
+func (m *member) stored(ctx context.Context, cfg *settings.Config, err error) {
+	switch {
+	case err != nil:
+		m.opts.Log.Error("keeping the last configuration", "cause", err)
+	case cfg != nil:
+		m.configure(cfg)
+	case m.opts.Config != nil:
+		if err := m.opts.Store.RestoreConfig(ctx, m.opts.Config); err != nil {
+			m.opts.Log.Warn("cannot store the configuration again", "cause", err)
+		}
+	case m.config.Load() != nil, m.opts.Unconfigured == Wait:
+	case m.opts.Unconfigured == AdmitAny:
+		m.opts.Log.Warn("no configuration: using the defaults and admitting any PCC")
+		cfg = settings.Default()
+		cfg.AdmitAny = true
+		m.configure(cfg)
+	default:
+		m.fail(ErrNoConfig)
+	}
+}
+
+func (m *member) configure(cfg *settings.Config) {
+	if cfg.SpeakerEntityID == "" {
+		cfg.SpeakerEntityID = m.identity
+	}
+	// The keys come first, so that no router is admitted without its own.
+	if err := m.listener.setMD5Keys(cfg); err != nil {
+		m.opts.Log.Error("cannot set a TCP-MD5 key", "cause", err)
+	}
+	m.slots.SetLimit(cfg.Policy.MaxConcurrentSyncs)
+	indexed, err := peer.NewConfig(cfg, m.opts.Store.Keys, m.config.Load(), time.Now())
+	if err != nil {
+		m.opts.Log.Error("keeping the last good topology", "cause", err)
+	}
+	if m.config.Swap(indexed) == nil {
+		close(m.configured)
+	}
+	m.conns.wakeAll()
+	m.opts.Log.Info("configured", "speakerEntityID", cfg.SpeakerEntityID, "peers", len(cfg.Peers), "admitAny", cfg.AdmitAny)
+	if cfg.TLS == settings.TLSOptional {
+		m.opts.Log.Warn("TLS is optional: routers may connect in the clear")
+	}
+}
+
+var errNoSession = errors.New("the session is down")
+
+// answer does what another instance, or the operator, asks about one of our sessions.
+func (s *Server) answer(ctx context.Context, letter store.Letter) error {
+	c := s.conns.get(letter.Claim)
+	switch {
+	case c == nil:
+		return errNoSession
+	case letter.Request == store.Probe:
+		return c.probe(ctx)
+	case letter.Request == store.Resync:
+		return c.call(ctx, func(now time.Time) error { return c.machine.Resync(now, letter.PLSPID) })
+	case letter.Request == store.Reset:
+		c.leave(errors.New("reset on request"))
+		return nil
+	default:
+		return fmt.Errorf("instance %s does not know request %d", s.opts.Name, letter.Request)
+	}
+}
+
+type reaper struct{ *Server }
+
+func (r reaper) StateTimeout(head *store.Head) time.Duration {
+	cfg := r.config.Load()
+	declared, _ := cfg.Match(head.ID, head.Addr())
+	return cfg.PolicyOf(declared).StateTimeout
+}
+
+func (r reaper) Serves(claim uint64) bool { return r.conns.get(claim) != nil }
+func (r reaper) Counted(peers int)        { r.remembered.Store(int64(peers)) }
+func (r reaper) Expired(id string)        { r.opts.Log.Info("state timeout: forgotten", "peer", id) }
