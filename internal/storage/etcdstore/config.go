@@ -49,8 +49,8 @@ func (s *Store) Config(ctx context.Context) (*settings.Config, error) {
 }
 
 // FollowConfig calls apply with each stored configuration, or nil while there
-// is none, until the term ends.
-func (t *Term) FollowConfig(ctx context.Context, apply func(*settings.Config, error)) {
+// is none, until the registration ends.
+func (t *Registration) FollowConfig(ctx context.Context, apply func(*settings.Config, error)) {
 	t.follow(ctx, t.Keys.Config(), func(changes []change, _ bool) {
 		var value []byte
 		for _, c := range changes {

@@ -16,8 +16,8 @@ import (
 )
 
 // FollowControl calls apply with the plans and the booking key, and then with
-// their changes, whole transactions at a time, until the term ends.
-func (t *Term) FollowControl(ctx context.Context, apply func(values map[string][]byte, reset bool)) {
+// their changes, whole transactions at a time, until the registration ends.
+func (t *Registration) FollowControl(ctx context.Context, apply func(values map[string][]byte, reset bool)) {
 	t.follow(ctx, t.Keys.Control(), func(changes []change, reset bool) {
 		values := make(map[string][]byte, len(changes))
 		for _, c := range changes {

@@ -16,7 +16,7 @@ type change struct {
 // changes, until ctx ends. Whenever the watch breaks it lists again, with reset set.
 //
 // A wiped etcd turns revisions back and would leave the watch silent, so ctx
-// must be that of a Term, which ends then.
+// must be that of a Registration, which ends then.
 func (s *Store) follow(ctx context.Context, prefix string, apply func(changes []change, reset bool)) {
 	for {
 		if list, err := s.read(ctx, getPrefix(prefix)); err == nil {

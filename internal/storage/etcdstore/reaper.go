@@ -26,11 +26,11 @@ type Reaper interface {
 	Expired(id string)
 }
 
-// Reap removes what nobody will come back for, until the term ends: PCCs past
-// their State Timeout, mail to dead instances, and claims of this instance whose
+// Reap removes what nobody will come back for, until the registration ends: PCCs past
+// their State Timeout, requests to dead instances, and claims of this instance whose
 // connection could not release them. Every instance does so; each step compares
 // the head that it saw, so a PCC that returns meanwhile keeps everything.
-func (t *Term) Reap(ctx context.Context, r Reaper) {
+func (t *Registration) Reap(ctx context.Context, r Reaper) {
 	var expiry store.Expiry
 	for {
 		started := time.Now()
@@ -44,8 +44,8 @@ func (t *Term) Reap(ctx context.Context, r Reaper) {
 	}
 }
 
-func (t *Term) reap(ctx context.Context, r Reaper, expiry *store.Expiry) error {
-	c, err := t.census(ctx, getPrefix(t.Keys.Heads()))
+func (t *Registration) reap(ctx context.Context, r Reaper, expiry *store.Expiry) error {
+	c, err := t.peerList(ctx, getPrefix(t.Keys.Heads()))
 	if err != nil {
 		return err
 	}
@@ -72,19 +72,19 @@ func (t *Term) reap(ctx context.Context, r Reaper, expiry *store.Expiry) error {
 		}
 	}
 	expiry.EndScan()
-	return errors.Join(writes.Wait(), t.sweepMail(ctx, c))
+	return errors.Join(writes.Wait(), t.sweepRequests(ctx, c))
 }
 
-// sweepMail empties one dead instance's mailbox; later scans see to any others.
-func (t *Term) sweepMail(ctx context.Context, c *census) error {
-	mail, err := t.read(ctx, clientv3.OpGet(t.Keys.Mail(), clientv3.WithPrefix(), clientv3.WithKeysOnly()))
+// sweepRequests deletes the requests to one dead instance; later scans see to any others.
+func (t *Registration) sweepRequests(ctx context.Context, c *peerList) error {
+	requests, err := t.read(ctx, clientv3.OpGet(t.Keys.Requests(), clientv3.WithPrefix(), clientv3.WithKeysOnly()))
 	if err != nil {
 		return err
 	}
-	for key := range valuesOf(mail, 0) {
-		owner, _, _ := strings.Cut(strings.TrimPrefix(key, t.Keys.Mail()), "/")
-		if registration, mailbox := t.Keys.Instances()+owner, t.Keys.Mail()+owner+"/"; c.instances[registration] == nil {
-			_, err := t.Commit(ctx, &store.Txn{Key: registration, Ops: []store.Op{{Key: mailbox, End: store.PrefixEnd(mailbox)}}})
+	for key := range valuesOf(requests, 0) {
+		owner, _, _ := strings.Cut(strings.TrimPrefix(key, t.Keys.Requests()), "/")
+		if registration, prefix := t.Keys.Instances()+owner, t.Keys.Requests()+owner+"/"; c.instances[registration] == nil {
+			_, err := t.Commit(ctx, &store.Txn{Key: registration, Ops: []store.Op{{Key: prefix, End: store.PrefixEnd(prefix)}}})
 			return err
 		}
 	}

@@ -30,7 +30,7 @@ type waiter struct {
 	granted chan struct{}
 }
 
-// NewSlots returns slots that grant nothing until SetLimit and Term.ShareSlots.
+// NewSlots returns slots that grant nothing until SetLimit and Registration.ShareSlots.
 func NewSlots() *Slots {
 	return &Slots{wake: make(chan struct{}, 1), waiting: map[uint64]waiter{}, running: map[uint64]bool{}}
 }
@@ -93,8 +93,8 @@ func (s *Slots) grant(tickets []store.Ticket) {
 	}
 }
 
-// ShareSlots grants slots until the term ends.
-func (t *Term) ShareSlots(ctx context.Context, slots *Slots) {
+// ShareSlots grants slots until the registration ends.
+func (t *Registration) ShareSlots(ctx context.Context, slots *Slots) {
 	var following sync.WaitGroup
 	defer following.Wait()
 	following.Go(func() {
@@ -118,7 +118,7 @@ func (t *Term) ShareSlots(ctx context.Context, slots *Slots) {
 
 // deal takes what slots this instance may have. If another instance has changed
 // its queue meanwhile, it takes none, and goes again.
-func (t *Term) deal(ctx context.Context, slots *Slots) error {
+func (t *Registration) deal(ctx context.Context, slots *Slots) error {
 	list, err := t.read(ctx, getPrefix(t.Keys.Queues()))
 	if err != nil {
 		return err

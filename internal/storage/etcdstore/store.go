@@ -1,5 +1,5 @@
 // Package etcdstore runs package store's reads and transactions on etcd, and
-// holds what instances share through it: configuration, liveness, mail, and the
+// holds what instances share through it: configuration, liveness, requests, and the
 // queue for triggered syncs.
 package etcdstore
 

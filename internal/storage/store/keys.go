@@ -70,14 +70,16 @@ func (k Keys) Queues() string { return string(k) + "queues/" }
 // Queue holds one instance's triggered syncs.
 func (k Keys) Queue(incarnation uint64) string { return k.Queues() + hex(incarnation) }
 
-// Mail is the prefix of all mailboxes.
-func (k Keys) Mail() string { return string(k) + "mail/" }
+// Requests is the prefix of all requests to instances.
+func (k Keys) Requests() string { return string(k) + "mail/" }
 
-// Mailbox is the prefix of the requests to one instance.
-func (k Keys) Mailbox(incarnation uint64) string { return k.Mail() + hex(incarnation) + "/" }
+// RequestsTo is the prefix of the requests to one instance.
+func (k Keys) RequestsTo(incarnation uint64) string { return k.Requests() + hex(incarnation) + "/" }
 
-// Letter holds one request, and later its answer.
-func (k Keys) Letter(incarnation, number uint64) string { return k.Mailbox(incarnation) + hex(number) }
+// Request holds one request, and later its answer.
+func (k Keys) Request(incarnation, number uint64) string {
+	return k.RequestsTo(incarnation) + hex(number)
+}
 
 func hex(n uint64) string { return fmt.Sprintf("%016x", n) }
 

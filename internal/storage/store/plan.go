@@ -59,11 +59,11 @@ type HopLabels struct {
 	Out uint32 `cbor:"2,keyasint,omitempty"`
 }
 
-// MaxRider bounds a rider's plan and labels together.
-const MaxRider = MaxValue
+// MaxControlWrite bounds a control write's plan and labels together.
+const MaxControlWrite = MaxValue
 
-// Rider is more that a commit writes with its head.
-type Rider struct {
+// ControlWrite is more that a commit writes with its head.
+type ControlWrite struct {
 	// Plan and Labels are nil if unchanged. An empty Plan deletes it.
 	Plan, Labels []byte
 	// Books means that the plan gives bandwidth away. That holds only if the
@@ -73,9 +73,9 @@ type Rider struct {
 }
 
 // Empty reports whether there is nothing to write.
-func (r Rider) Empty() bool { return r.Plan == nil && r.Labels == nil && !r.Books }
+func (r ControlWrite) Empty() bool { return r.Plan == nil && r.Labels == nil && !r.Books }
 
-func (k Keys) riderOps(next *Head, r Rider) []Op {
+func (k Keys) controlOps(next *Head, r ControlWrite) []Op {
 	var ops []Op
 	if len(r.Plan) > 0 {
 		ops = append(ops, Op{Key: k.Plan(next.ID), Value: r.Plan})

@@ -24,25 +24,25 @@ type Refusal struct {
 	Time    int64  `cbor:"4,keyasint"`
 }
 
-// Request is what one instance can ask of a PCC's owner.
-type Request uint8
+// Action is what one instance can ask of a PCC's owner.
+type Action uint8
 
-// The requests.
+// The actions.
 const (
 	// Probe asks whether the session is alive.
-	Probe Request = 1
+	Probe Action = 1
 	// Resync triggers a resynchronization.
-	Resync Request = 2
+	Resync Action = 2
 	// Reset closes the session.
-	Reset Request = 3
+	Reset Action = 3
 )
 
-// Letter is a request about the session that made a claim, and then its answer.
-type Letter struct {
-	Request  Request `cbor:"1,keyasint"`
-	Claim    uint64  `cbor:"2,keyasint"`
-	PLSPID   uint32  `cbor:"3,keyasint,omitempty"`
-	Answered bool    `cbor:"4,keyasint,omitempty"`
+// Request is a request about the session that made a claim, and then its answer.
+type Request struct {
+	Action   Action `cbor:"1,keyasint"`
+	Claim    uint64 `cbor:"2,keyasint"`
+	PLSPID   uint32 `cbor:"3,keyasint,omitempty"`
+	Answered bool   `cbor:"4,keyasint,omitempty"`
 	// Refusal is empty if the session is alive and did as asked.
 	Refusal string `cbor:"5,keyasint,omitempty"`
 }

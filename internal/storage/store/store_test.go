@@ -48,7 +48,7 @@ func flush(etcd storetest.Memory, w *store.Writer) error {
 
 func claim(etcd storetest.Memory, id string, layout store.Layout) (*store.Writer, *lspdb.Table) {
 	snapshot := etcd.Load(keys, id)
-	w := keys.Claim(snapshot, 7, snapshot.Head.Status, store.Rider{}, layout)
+	w := keys.Claim(snapshot, 7, snapshot.Head.Status, store.ControlWrite{}, layout)
 	if err := flush(etcd, w); err != nil {
 		panic(err)
 	}
@@ -76,7 +76,7 @@ func TestReaderSeesTheOldStateOrTheNew(t *testing.T) {
 					Flags: rapid.SampledFrom([]pcep.LSPFlags{0, 0, pcep.LSPRemove}).Draw(t, "flags"), Via: rapid.Byte().Draw(t, "via"),
 				}))
 			}
-			for w.Commit(store.Status{}, table, store.Rider{}); w.Pending() != nil && rapid.IntRange(0, 9).Draw(t, "crash") > 0; {
+			for w.Commit(store.Status{}, table, store.ControlWrite{}); w.Pending() != nil && rapid.IntRange(0, 9).Draw(t, "crash") > 0; {
 				if rapid.Bool().Draw(t, "answer lost") {
 					etcd.Commit(w.Pending())
 				}
@@ -109,7 +109,7 @@ func TestIncompressibleLSPsFitInTransactions(t *testing.T) {
 		m.Objects = append(m.Objects, pcep.Object{Body: &pcep.Vendor{Data: data}})
 		refused = errors.Join(refused, apply(table, m))
 	}
-	for w.Commit(store.Status{}, table, store.Rider{}); w.Pending() != nil; _ = w.Done(etcd.Commit(w.Pending())) {
+	for w.Commit(store.Status{}, table, store.ControlWrite{}); w.Pending() != nil; _ = w.Done(etcd.Commit(w.Pending())) {
 		if size := w.Pending().Size(); size > store.MaxValue {
 			t.Fatalf("a transaction of %d bytes", size)
 		}
@@ -124,7 +124,7 @@ func TestKeysOfPCCsAndClustersNeverNest(t *testing.T) {
 	for _, id := range ids {
 		w, table := claim(etcd, id, small)
 		_ = apply(table, pceptest.PCRpt(pceptest.Report{PLSPID: 1}))
-		w.Commit(store.Status{}, table, store.Rider{})
+		w.Commit(store.Status{}, table, store.ControlWrite{})
 		_ = flush(etcd, w)
 	}
 	etcd.Commit(new(keys.Forget("a", etcd[keys.Head("a")])))

@@ -12,7 +12,7 @@ import (
 // owner, or its state expired, or etcd lost it. The writer is finished.
 var ErrFenced = errors.New("this PCC's state in etcd is no longer ours")
 
-// ErrConflict means that another instance has booked bandwidth first. The commit goes on without its rider.
+// ErrConflict means that another instance has booked bandwidth first. The commit goes on without its control write.
 var ErrConflict = errors.New("another booking came first")
 
 // Layout says when chunks are cut and the log is folded. Readers do not depend on it.
@@ -39,16 +39,16 @@ type Writer struct {
 	head, next       Head
 	value, nextValue []byte
 	plan             []Txn
-	// riderOps counts the last transaction's final operations, which are a rider's.
-	riderOps int
+	// controlOps counts the last transaction's final operations, which are a control write's.
+	controlOps int
 }
 
 // Claim returns a writer whose first commit takes a PCC over, with a new status.
-func (k Keys) Claim(s *Snapshot, claim uint64, status Status, rider Rider, layout Layout) *Writer {
+func (k Keys) Claim(s *Snapshot, claim uint64, status Status, write ControlWrite, layout Layout) *Writer {
 	w := &Writer{keys: k, layout: layout, head: s.Head, value: s.value}
 	next := s.Head
 	next.Epoch, next.Claim, next.Status = next.Epoch+1, claim, status
-	w.schedule(next, nil, rider, true)
+	w.schedule(next, nil, write, true)
 	return w
 }
 
@@ -56,7 +56,7 @@ func (k Keys) Claim(s *Snapshot, claim uint64, status Status, rider Rider, layou
 func (w *Writer) Stored() *Head { return &w.head }
 
 // Commit plans to store status and the table, as they are now. No commit may be pending.
-func (w *Writer) Commit(status Status, table *lspdb.Table, rider Rider) {
+func (w *Writer) Commit(status Status, table *lspdb.Table, write ControlWrite) {
 	next := w.head
 	next.Status, next.LSPs = status, table.Len()
 	changed, fold := table.Unsaved.Take()
@@ -75,7 +75,7 @@ func (w *Writer) Commit(status Status, table *lspdb.Table, rider Rider) {
 	if fold {
 		next.Log = next.Next + uint64(len(chunks))
 	}
-	w.schedule(next, chunks, rider, false)
+	w.schedule(next, chunks, write, false)
 }
 
 // Verify plans a transaction that changes nothing, but finds out about fencing.
@@ -89,14 +89,14 @@ func (w *Writer) fenced(ops ...Op) Txn {
 }
 
 // schedule appends chunks to what next names. A predecessor may have left orphans to sweep.
-func (w *Writer) schedule(next Head, chunks [][]byte, rider Rider, sweep bool) {
+func (w *Writer) schedule(next Head, chunks [][]byte, write ControlWrite, sweep bool) {
 	id := next.ID
 	w.plan = nil
 	for _, chunk := range chunks {
 		w.plan = append(w.plan, w.fenced(Op{Key: w.keys.chunk(id, next.Next), Value: chunk}))
 		next.Next, next.Sum = next.Next+1, crc32.Update(next.Sum, castagnoli, chunk)
 	}
-	if len(w.plan) == 0 || w.plan[len(w.plan)-1].Size()+len(rider.Plan)+len(rider.Labels) > MaxValue {
+	if len(w.plan) == 0 || w.plan[len(w.plan)-1].Size()+len(write.Plan)+len(write.Labels) > MaxValue {
 		w.plan = append(w.plan, w.fenced())
 	}
 	next.Writes++
@@ -110,9 +110,9 @@ func (w *Writer) schedule(next Head, chunks [][]byte, rider Rider, sweep bool) {
 	if sweep {
 		last.Ops = append(last.Ops, Op{Key: w.keys.chunk(id, next.Next), End: PrefixEnd(prefix)})
 	}
-	ops := w.keys.riderOps(&next, rider)
-	if last.Ops, w.riderOps = append(last.Ops, ops...), len(ops); rider.Books {
-		last.Guard, last.GuardExpect = w.keys.Booking(), rider.Seen
+	ops := w.keys.controlOps(&next, write)
+	if last.Ops, w.controlOps = append(last.Ops, ops...), len(ops); write.Books {
+		last.Guard, last.GuardExpect = w.keys.Booking(), write.Seen
 	}
 }
 
@@ -127,8 +127,8 @@ func (w *Writer) Pending() *Txn {
 // Done takes the result of the pending transaction.
 func (w *Writer) Done(r Result) error {
 	if txn := w.plan[0]; !r.Applied && txn.Guard != "" && bytes.Equal(r.Found, w.value) {
-		// The booking key never goes back, so no copy with the rider can land any more.
-		w.plan = []Txn{w.fenced(txn.Ops[:len(txn.Ops)-w.riderOps]...)}
+		// The booking key never goes back, so no copy with the control write can land any more.
+		w.plan = []Txn{w.fenced(txn.Ops[:len(txn.Ops)-w.controlOps]...)}
 		return ErrConflict
 	}
 	// Finding the new head means that an earlier copy went through.

@@ -55,7 +55,7 @@ func (c *Controller) OpenLabels(now time.Time, policy settings.Policy, open *pce
 		return l.TLVs(ours), nil, nil
 	}
 	value := store.Encode(db)
-	if len(value) > store.MaxRider {
+	if len(value) > store.MaxControlWrite {
 		return nil, nil, c.tooLarge(len(value))
 	}
 	return l.TLVs(ours), value, nil

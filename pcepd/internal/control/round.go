@@ -27,40 +27,40 @@ type round struct {
 // Round takes in the changed LSPs, decides, and returns what to commit with the
 // head. If that is empty, what was decided has been sent already. Unless
 // deciding, it only brings the load up to date. An error ends the session.
-func (c *Controller) Round(now time.Time, deciding, turn bool) (store.Rider, error) {
+func (c *Controller) Round(now time.Time, deciding, turn bool) (store.ControlWrite, error) {
 	if deciding && !turn && c.behind() {
-		return store.Rider{}, nil
+		return store.ControlWrite{}, nil
 	}
 	c.now, c.round = now, &round{turn: turn && !now.Before(c.net.settled)}
 	c.readLSPs()
 	c.expireHolds()
 	c.wake()
-	var rider store.Rider
+	var write store.ControlWrite
 	if deciding {
 		c.decideAll()
-		rider.Labels = c.refreshLabels()
+		write.Labels = c.refreshLabels()
 	}
 	if len(c.starved) > 0 && c.nextStarved.IsZero() {
 		c.nextStarved = now.Add(starvedInterval)
 	}
 	if c.dirty {
-		rider.Plan = c.changedPlan()
+		write.Plan = c.changedPlan()
 	}
 	if c.dirty = false; c.round.books {
-		rider.Books, rider.Seen = true, c.round.loads.booking
+		write.Books, write.Seen = true, c.round.loads.booking
 	}
-	if size := len(rider.Plan) + len(rider.Labels); size > store.MaxRider {
+	if size := len(write.Plan) + len(write.Labels); size > store.MaxControlWrite {
 		c.Conflicted()
-		return store.Rider{}, c.tooLarge(size)
+		return store.ControlWrite{}, c.tooLarge(size)
 	}
-	if rider.Empty() {
+	if write.Empty() {
 		c.Committed(now)
 	}
-	return rider, nil
+	return write, nil
 }
 
 func (c *Controller) tooLarge(size int) error {
-	err := fmt.Errorf("this PCC's plan and labels take %d bytes, more than %d", size, store.MaxRider)
+	err := fmt.Errorf("this PCC's plan and labels take %d bytes, more than %d", size, store.MaxControlWrite)
 	if c.labels.Terms.Enabled {
 		return c.labels.Internal(err)
 	}

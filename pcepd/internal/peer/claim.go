@@ -84,14 +84,14 @@ func (m *Machine) writeClaim() {
 	offer, status.Version = lspsync.Offer(status.Version, m.session.Remote, flags)
 
 	m.control = control.New(m.env.Ledger, m.router(), m.config.Network, snapshot)
-	var rider store.Rider
+	var write store.ControlWrite
 	if ours == nil {
 		labels, value, err := m.control.OpenLabels(m.now, m.policy, m.session.Remote, m.env.Claim)
 		if err != nil {
 			m.turnAway(err)
 			return
 		}
-		ours, rider.Labels = m.open(m.policy, offer, labels), value
+		ours, write.Labels = m.open(m.policy, offer, labels), value
 	}
 	m.claim.open = ours
 	status.Owner, status.Instance, status.Address = m.env.Incarnation, m.env.Instance, m.env.Address.String()
@@ -103,7 +103,7 @@ func (m *Machine) writeClaim() {
 		m.trouble(fmt.Errorf("a full sync is due: %w", snapshot.Err))
 	}
 	m.countLateOpen()
-	m.commits.writer = m.env.Keys.Claim(snapshot, m.env.Claim, m.commits.status, rider, m.env.Layout)
+	m.commits.writer = m.env.Keys.Claim(snapshot, m.env.Claim, m.commits.status, write, m.env.Layout)
 }
 
 func (m *Machine) claimLost() {

@@ -161,9 +161,9 @@ func (m *Machine) dirty() bool {
 func (m *Machine) plan() {
 	c := &m.commits
 	due := session.Due(m.planDeadline(), m.now)
-	switch rider := m.round(m.dirty() && due); {
-	case m.dirty() && due || !rider.Empty():
-		c.writer.Commit(c.status, m.table, rider)
+	switch write := m.round(m.dirty() && due); {
+	case m.dirty() && due || !write.Empty():
+		c.writer.Commit(c.status, m.table, write)
 		c.plannedSince, c.dirtySince, c.urgent, c.verify = c.dirtySince, time.Time{}, false, false
 	case m.dirty():
 	case c.status.Owner == 0:

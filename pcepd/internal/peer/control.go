@@ -95,17 +95,17 @@ func (m *Machine) steer() {
 
 // round lets the controller decide, and returns what to commit with the head.
 // It runs with every commit, so that changes are stored with their load, unless they are many.
-func (m *Machine) round(committing bool) store.Rider {
+func (m *Machine) round(committing bool) store.ControlWrite {
 	due := committing || m.serving() && (m.holdsTurn || m.control.Due(m.now))
 	if !due || !m.control.Started() {
 		m.holdsTurn = false
-		return store.Rider{}
+		return store.ControlWrite{}
 	}
-	rider, err := m.control.Round(m.now, m.serving(), m.holdsTurn)
-	if m.holdsTurn = rider.Books; err != nil {
+	write, err := m.control.Round(m.now, m.serving(), m.holdsTurn)
+	if m.holdsTurn = write.Books; err != nil {
 		m.session.Fail(err)
 	}
-	return rider
+	return write
 }
 
 func (m *Machine) roundCommitted(conflict bool) {

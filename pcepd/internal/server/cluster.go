@@ -15,12 +15,12 @@ import (
 // rejoinPause is the time between attempts to register.
 const rejoinPause = 250 * time.Millisecond
 
-// takePart keeps the instance registered in etcd, term after term, until ctx ends.
+// takePart keeps the instance registered in etcd, registration after registration, until ctx ends.
 func (s *Server) takePart(ctx context.Context, fail context.CancelCauseFunc) {
 	m := member{Server: s, fail: fail, identity: fmt.Sprintf("pce-%012x", s.self.Incarnation>>16), unstored: s.opts.Config != nil}
 	var last string
 	for {
-		err := m.serveTerm(ctx)
+		err := m.serveRegistration(ctx)
 		if ctx.Err() != nil {
 			return
 		}
@@ -35,7 +35,7 @@ func (s *Server) takePart(ctx context.Context, fail context.CancelCauseFunc) {
 	}
 }
 
-// member is the state that an instance carries from term to term.
+// member is the state that an instance carries from registration to registration.
 type member struct {
 	*Server
 	fail     context.CancelCauseFunc
@@ -44,7 +44,7 @@ type member struct {
 	unstored bool
 }
 
-func (m *member) serveTerm(ctx context.Context) error {
+func (m *member) serveRegistration(ctx context.Context) error {
 	etcd := m.opts.Store
 	if m.unstored {
 		if err := etcd.PutConfig(ctx, m.opts.Config); err != nil {
@@ -57,45 +57,47 @@ func (m *member) serveTerm(ctx context.Context) error {
 		return err
 	}
 	m.identity = identity
-	term, err := etcd.Register(ctx, m.record())
+	registration, err := etcd.Register(ctx, m.record())
 	if err != nil {
 		return err
 	}
 	m.opts.Log.Info("registered in etcd", "prefix", string(etcd.Keys))
-	m.terms.Add(1)
+	m.registrations.Add(1)
 	m.conns.wakeAll()
 	m.registered.Store(true)
 
-	termCtx, end := context.WithCancel(ctx)
+	leaseCtx, end := context.WithCancel(ctx)
 	var duties sync.WaitGroup
 	// The configuration comes after the ledger, so no router is served from half of the picture.
 	followConfig := sync.OnceFunc(func() {
-		duties.Go(func() { term.FollowConfig(termCtx, func(c *settings.Config, err error) { m.stored(termCtx, c, err) }) })
+		duties.Go(func() {
+			registration.FollowConfig(leaseCtx, func(c *settings.Config, err error) { m.stored(leaseCtx, c, err) })
+		})
 	})
 	duties.Go(func() {
-		term.FollowControl(termCtx, func(values map[string][]byte, reset bool) {
+		registration.FollowControl(leaseCtx, func(values map[string][]byte, reset bool) {
 			if m.ledger.Apply(values, reset) {
 				m.conns.wakeAll()
 			}
 			followConfig()
 		})
 	})
-	duties.Go(func() { term.AnswerMail(termCtx, m.answer) })
-	duties.Go(func() { term.ShareSlots(termCtx, m.slots) })
-	duties.Go(func() { m.publishRefusals(termCtx, term) })
+	duties.Go(func() { registration.AnswerRequests(leaseCtx, m.answer) })
+	duties.Go(func() { registration.ShareSlots(leaseCtx, m.slots) })
+	duties.Go(func() { m.publishRefusals(leaseCtx, registration) })
 	duties.Go(func() {
 		select {
 		case <-m.configured:
-			term.Reap(termCtx, reaper{m.Server})
-		case <-termCtx.Done():
+			registration.Reap(leaseCtx, reaper{m.Server})
+		case <-leaseCtx.Done():
 		}
 	})
-	err = term.Hold(termCtx)
+	err = registration.Hold(leaseCtx)
 	m.registered.Store(false)
 	end()
 	duties.Wait()
 	if ctx.Err() != nil {
-		term.Resign(ctx)
+		registration.Resign(ctx)
 	}
 	return err
 }
@@ -148,20 +150,20 @@ func (m *member) configure(cfg *settings.Config) {
 var errNoSession = errors.New("the session is down")
 
 // answer does what another instance, or the operator, asks about one of our sessions.
-func (s *Server) answer(ctx context.Context, letter store.Letter) error {
-	c := s.conns.get(letter.Claim)
+func (s *Server) answer(ctx context.Context, req store.Request) error {
+	c := s.conns.get(req.Claim)
 	switch {
 	case c == nil:
 		return errNoSession
-	case letter.Request == store.Probe:
+	case req.Action == store.Probe:
 		return c.probe(ctx)
-	case letter.Request == store.Resync:
-		return c.call(ctx, func(now time.Time) error { return c.machine.Resync(now, letter.PLSPID) })
-	case letter.Request == store.Reset:
+	case req.Action == store.Resync:
+		return c.call(ctx, func(now time.Time) error { return c.machine.Resync(now, req.PLSPID) })
+	case req.Action == store.Reset:
 		c.leave(errors.New("reset on request"))
 		return nil
 	default:
-		return fmt.Errorf("instance %s does not know request %d", s.opts.Name, letter.Request)
+		return fmt.Errorf("instance %s does not know request %d", s.opts.Name, req.Action)
 	}
 }
 

@@ -29,12 +29,12 @@ type connection struct {
 	claim    uint64
 	halfOpen *list.Element
 
-	machine *peer.Machine
-	link    *session.Link
-	config  *peer.Config
-	term    uint64
-	slot    peer.Slot
-	granted <-chan struct{}
+	machine      *peer.Machine
+	link         *session.Link
+	config       *peer.Config
+	registration uint64
+	slot         peer.Slot
+	granted      <-chan struct{}
 	// endTurn is not nil while the connection has asked for the turn to book, or has it.
 	endTurn func()
 	hasTurn bool
@@ -78,7 +78,7 @@ func (c *connection) serve(ctx context.Context) {
 	defer s.conns.remove(c)
 	defer cancel()
 
-	c.config, c.term = s.config.Load(), s.terms.Load()
+	c.config, c.registration = s.config.Load(), s.registrations.Load()
 	env := peer.Env{
 		Keys: s.opts.Store.Keys, Layout: store.DefaultLayout, Ledger: s.ledger, Instance: s.opts.Name, Incarnation: s.self.Incarnation,
 		Claim: c.claim, SessionID: uint8(s.sessionIDs.Add(1)), Address: c.address, MD5Key: s.listener.md5Key(c.address),
@@ -147,8 +147,8 @@ func (c *connection) refresh() {
 		c.config = cfg
 		c.machine.Configure(time.Now(), cfg)
 	}
-	if term := c.server.terms.Load(); term != c.term {
-		c.term = term
+	if registration := c.server.registrations.Load(); registration != c.registration {
+		c.registration = registration
 		c.machine.Verify(time.Now())
 	}
 	c.machine.Wake(time.Now())

@@ -64,7 +64,7 @@ func (cs *connections) all() []*connection {
 	return slices.Collect(maps.Values(cs.byClaim))
 }
 
-// wakeAll has every connection look at the configuration and the term.
+// wakeAll has every connection look at the configuration and the registration.
 func (cs *connections) wakeAll() {
 	for _, c := range cs.all() {
 		select {

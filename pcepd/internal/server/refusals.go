@@ -63,13 +63,13 @@ func (s *Server) record() store.Instance {
 	return record
 }
 
-func (s *Server) publishRefusals(ctx context.Context, term *etcdstore.Term) {
+func (s *Server) publishRefusals(ctx context.Context, registration *etcdstore.Registration) {
 	pace := rate.NewLimiter(rate.Every(publishInterval), 1)
 	for pace.Wait(ctx) == nil {
 		select {
 		case <-s.refusals.changed:
-			// If this fails, the next refusal or term publishes them all.
-			_ = term.Publish(ctx, s.record())
+			// If this fails, the next refusal or registration publishes them all.
+			_ = registration.Publish(ctx, s.record())
 		case <-ctx.Done():
 		}
 	}

@@ -87,10 +87,10 @@ type Server struct {
 	refusals   refusals
 
 	registered, draining atomic.Bool
-	// terms counts registrations. After each, every session checks that it still owns its PCC.
-	terms      atomic.Uint64
-	remembered atomic.Int64
-	sessionIDs atomic.Uint32
+	// registrations counts registrations. After each, every session checks that it still owns its PCC.
+	registrations atomic.Uint64
+	remembered    atomic.Int64
+	sessionIDs    atomic.Uint32
 }
 
 // New returns an instance that is not running yet.

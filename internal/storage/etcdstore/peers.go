@@ -14,8 +14,8 @@ import (
 	"github.com/pce-operator/pce-operator/pcepd/admin"
 )
 
-// census is every head and every running instance, at one revision.
-type census struct {
+// peerList is every head and every running instance, at one revision.
+type peerList struct {
 	heads     []storedHead
 	instances map[string][]byte
 }
@@ -28,12 +28,12 @@ type storedHead struct {
 	owned bool
 }
 
-func (s *Store) census(ctx context.Context, heads clientv3.Op) (*census, error) {
+func (s *Store) peerList(ctx context.Context, heads clientv3.Op) (*peerList, error) {
 	response, err := s.read(ctx, heads, getPrefix(s.Keys.Instances()))
 	if err != nil {
 		return nil, err
 	}
-	c := &census{instances: valuesOf(response, 1)}
+	c := &peerList{instances: valuesOf(response, 1)}
 	for _, kv := range response.Responses[0].GetResponseRange().GetKvs() {
 		id := store.IDOf(string(kv.Key))
 		h := storedHead{value: append([]byte{}, kv.Value...)}
@@ -59,7 +59,7 @@ func (s *Store) Head(ctx context.Context, id string) (store.Head, error) {
 
 // Peers returns every PCC that the cluster remembers, by ID.
 func (s *Store) Peers(ctx context.Context) ([]admin.Peer, error) {
-	c, err := s.census(ctx, getPrefix(s.Keys.Heads()))
+	c, err := s.peerList(ctx, getPrefix(s.Keys.Heads()))
 	if err != nil {
 		return nil, err
 	}

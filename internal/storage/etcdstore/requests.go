@@ -13,8 +13,8 @@ import (
 	"github.com/pce-operator/pce-operator/internal/storage/store"
 )
 
-// Instances reach each other only through etcd: the sender puts a letter in the
-// owner's mailbox, the owner overwrites it with the answer, the sender deletes it.
+// Instances reach each other only through etcd: the sender writes a request under
+// the owner's prefix, the owner overwrites it with the answer, the sender deletes it.
 
 const (
 	// probeSilence is how long an owner may take to say that a session is alive (invariant 6).
@@ -23,8 +23,8 @@ const (
 	verdictLife = time.Second
 	// orderSilence is probeSilence for requests from people.
 	orderSilence = 3 * time.Second
-	// maxLetters are being answered at once.
-	maxLetters = 4096
+	// maxRequests are being answered at once.
+	maxRequests = 4096
 )
 
 var (
@@ -42,14 +42,14 @@ func (e *RefusedError) Error() string { return e.Reason }
 
 // Alive asks a head's owner whether that session is alive. Silence means no.
 func (s *Store) Alive(ctx context.Context, head *store.Head) bool {
-	return s.answers(ctx, head.Owner) && s.ask(ctx, head.Owner, store.Letter{Request: store.Probe, Claim: head.Claim}, probeSilence) == nil
+	return s.answers(ctx, head.Owner) && s.ask(ctx, head.Owner, store.Request{Action: store.Probe, Claim: head.Claim}, probeSilence) == nil
 }
 
 // answers asks an instance about no session at all, once for all who want to know
-// within verdictLife. When one dies, its thousands of routers share one wait and one letter.
+// within verdictLife. When one dies, its thousands of routers share one wait and one request.
 func (s *Store) answers(ctx context.Context, owner uint64) bool {
 	verdict, _ := s.verdicts.LoadOrStore(owner, sync.OnceValue(func() bool {
-		refused, ok := errors.AsType[*RefusedError](s.ask(context.WithoutCancel(ctx), owner, store.Letter{Request: store.Probe}, probeSilence))
+		refused, ok := errors.AsType[*RefusedError](s.ask(context.WithoutCancel(ctx), owner, store.Request{Action: store.Probe}, probeSilence))
 		time.AfterFunc(verdictLife, func() { s.verdicts.Delete(owner) })
 		return ok && refused != errGone
 	}))
@@ -58,15 +58,15 @@ func (s *Store) answers(ctx context.Context, owner uint64) bool {
 
 // Resync has a PCC's owner trigger a resync of one LSP, or with 0 of all.
 func (s *Store) Resync(ctx context.Context, id string, plspID uint32) error {
-	return s.order(ctx, id, store.Letter{Request: store.Resync, PLSPID: plspID})
+	return s.order(ctx, id, store.Request{Action: store.Resync, PLSPID: plspID})
 }
 
 // Reset has a PCC's owner close its session.
 func (s *Store) Reset(ctx context.Context, id string) error {
-	return s.order(ctx, id, store.Letter{Request: store.Reset})
+	return s.order(ctx, id, store.Request{Action: store.Reset})
 }
 
-func (s *Store) order(ctx context.Context, id string, letter store.Letter) error {
+func (s *Store) order(ctx context.Context, id string, req store.Request) error {
 	head, err := s.Head(ctx, id)
 	if err != nil {
 		return err
@@ -74,26 +74,26 @@ func (s *Store) order(ctx context.Context, id string, letter store.Letter) error
 	if head.Owner == 0 {
 		return &RefusedError{"the session is down"}
 	}
-	letter.Claim = head.Claim
-	return s.ask(ctx, head.Owner, letter, orderSilence)
+	req.Claim = head.Claim
+	return s.ask(ctx, head.Owner, req, orderSilence)
 }
 
 // ask returns nil if the owner did as asked.
-func (s *Store) ask(ctx context.Context, owner uint64, letter store.Letter, silence time.Duration) error {
-	key, registration := s.Keys.Letter(owner, rand.Uint64()), s.Keys.Instance(owner)
+func (s *Store) ask(ctx context.Context, owner uint64, req store.Request, silence time.Duration) error {
+	key, registration := s.Keys.Request(owner, rand.Uint64()), s.Keys.Instance(owner)
 	sendCtx, cancel := request(ctx)
 	defer cancel()
 	sent, err := s.client.Txn(sendCtx).If(clientv3.Compare(clientv3.CreateRevision(registration), ">", 0)).
-		Then(clientv3.OpPut(key, string(store.Encode(letter)))).Commit()
+		Then(clientv3.OpPut(key, string(store.Encode(req)))).Commit()
 	if err != nil {
 		return fmt.Errorf("writing etcd: %w", err)
 	}
 	if !sent.Succeeded {
 		return errGone
 	}
-	last := store.Encode(letter)
+	last := store.Encode(req)
 	defer func() {
-		// Nobody waits for this. What it misses goes with the mailbox, when its owner does.
+		// Nobody waits for this. What it misses is deleted when the owner's registration ends.
 		go s.Commit(context.WithoutCancel(ctx), &store.Txn{Key: key, Expect: last, Ops: []store.Op{{Key: key}}}) //nolint:errcheck // as above
 	}()
 
@@ -101,7 +101,7 @@ func (s *Store) ask(ctx context.Context, owner uint64, letter store.Letter, sile
 	defer cancel()
 	for response := range s.client.Watch(waitCtx, key, clientv3.WithRev(sent.Header.Revision)) {
 		for _, event := range response.Events {
-			if answer, _ := store.Decode[store.Letter](event.Kv.Value); answer.Answered {
+			if answer, _ := store.Decode[store.Request](event.Kv.Value); answer.Answered {
 				if last = event.Kv.Value; answer.Refusal != "" {
 					return &RefusedError{answer.Refusal}
 				}
@@ -112,26 +112,26 @@ func (s *Store) ask(ctx context.Context, owner uint64, letter store.Letter, sile
 	return errSilent
 }
 
-// AnswerMail calls answer, concurrently, for each letter to this instance, until the term ends.
-func (t *Term) AnswerMail(ctx context.Context, answer func(context.Context, store.Letter) error) {
+// AnswerRequests calls answer, concurrently, for each request to this instance, until the registration ends.
+func (t *Registration) AnswerRequests(ctx context.Context, answer func(context.Context, store.Request) error) {
 	var answering sync.WaitGroup
 	defer answering.Wait()
-	room := make(chan struct{}, maxLetters)
-	t.follow(ctx, t.Keys.Mailbox(t.incarnation), func(changes []change, _ bool) {
+	room := make(chan struct{}, maxRequests)
+	t.follow(ctx, t.Keys.RequestsTo(t.incarnation), func(changes []change, _ bool) {
 		for _, c := range changes {
-			letter, err := store.Decode[store.Letter](c.value)
-			if err != nil || letter.Answered {
+			req, err := store.Decode[store.Request](c.value)
+			if err != nil || req.Answered {
 				continue
 			}
 			room <- struct{}{}
 			answering.Go(func() {
 				defer func() { <-room }()
-				letter.Answered = true
-				if err := answer(ctx, letter); err != nil {
-					letter.Refusal = err.Error()
+				req.Answered = true
+				if err := answer(ctx, req); err != nil {
+					req.Refusal = err.Error()
 				}
 				// A lost answer is silence, which the sender is ready for.
-				_, _ = t.Commit(ctx, &store.Txn{Key: c.key, Expect: c.value, Ops: []store.Op{{Key: c.key, Value: store.Encode(letter)}}})
+				_, _ = t.Commit(ctx, &store.Txn{Key: c.key, Expect: c.value, Ops: []store.Op{{Key: c.key, Value: store.Encode(req)}}})
 			})
 		}
 	})

@@ -15,28 +15,28 @@ import (
 // Nothing that must be correct, and no takeover, depends on it.
 const leaseSeconds = 5
 
-// Term is a stretch of time in which an instance is registered under one lease.
+// Registration is a stretch of time in which an instance is registered under one lease.
 // It ends when etcd is out of reach for the lease's time, or has lost its data.
-type Term struct {
+type Registration struct {
 	*Store
 	incarnation uint64
 	lease       clientv3.LeaseID
 }
 
-// Register begins a term. The caller must Hold it.
-func (s *Store) Register(ctx context.Context, instance store.Instance) (*Term, error) {
+// Register begins a registration. The caller must Hold it.
+func (s *Store) Register(ctx context.Context, instance store.Instance) (*Registration, error) {
 	grantCtx, cancel := request(ctx)
 	defer cancel()
 	lease, err := s.client.Grant(grantCtx, leaseSeconds)
 	if err != nil {
 		return nil, fmt.Errorf("getting a lease from etcd: %w", err)
 	}
-	t := &Term{Store: s, incarnation: instance.Incarnation, lease: lease.ID}
+	t := &Registration{Store: s, incarnation: instance.Incarnation, lease: lease.ID}
 	return t, t.Publish(ctx, instance)
 }
 
 // Publish replaces the instance's record.
-func (t *Term) Publish(ctx context.Context, instance store.Instance) error {
+func (t *Registration) Publish(ctx context.Context, instance store.Instance) error {
 	ctx, cancel := request(ctx)
 	defer cancel()
 	_, err := t.client.Put(ctx, t.Keys.Instance(t.incarnation), string(store.Encode(instance)), clientv3.WithLease(t.lease))
@@ -46,8 +46,8 @@ func (t *Term) Publish(ctx context.Context, instance store.Instance) error {
 	return nil
 }
 
-// Hold renews the lease until ctx or the term ends.
-func (t *Term) Hold(ctx context.Context) error {
+// Hold renews the lease until ctx or the registration ends.
+func (t *Registration) Hold(ctx context.Context) error {
 	renewals, err := t.client.KeepAlive(ctx, t.lease)
 	if err != nil {
 		return fmt.Errorf("renewing the lease: %w", err)
@@ -60,7 +60,7 @@ func (t *Term) Hold(ctx context.Context) error {
 }
 
 // Resign takes the instance off the list at once, if etcd answers within a second.
-func (t *Term) Resign(ctx context.Context) {
+func (t *Registration) Resign(ctx context.Context) {
 	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), time.Second)
 	defer cancel()
 	_, _ = t.client.Revoke(ctx, t.lease)
