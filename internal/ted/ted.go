@@ -1,0 +1,95 @@
+// Package ted is the traffic engineering database: the network that paths are
+// computed on, whether it was declared or learned.
+package ted
+
+import (
+	"net/netip"
+	"time"
+
+	"github.com/pce-operator/pce-operator/pcepd/topology"
+)
+
+// NodeID names a node in every version of the TED that has it.
+type NodeID uint64
+
+// LinkID names one direction of a link in every version of the TED that has it.
+// Plans store it: a declared link's is what format 1 called its key.
+type LinkID uint64
+
+// Node is a router.
+type Node struct {
+	ID       NodeID
+	Name     string
+	RouterID netip.Addr
+	// Addresses are its other addresses, but for those of its links.
+	Addresses []netip.Addr
+	// SRGB is the ranges that a SID index counts through (RFC 8402 section 2).
+	SRGB       []topology.LabelRange
+	PrefixSIDs []PrefixSID
+	// EndSIDs are its SRv6 End SIDs.
+	EndSIDs []SRv6SID
+	// MSD and SRv6MSD are the most SIDs that it can impose, or 0 if unknown.
+	MSD, SRv6MSD uint8
+	// Overload forbids transit through the node.
+	Overload bool
+	// Stale means that only a lost feed has told of it.
+	Stale bool
+
+	// Peer is the name of its PCCPeer, if that is not Name.
+	Peer string
+	// LabelRange is what it sets aside for a central controller.
+	LabelRange topology.LabelRange
+	Position   topology.Position
+}
+
+// PrefixSID is an SR-MPLS SID that leads to a prefix by the IGP. Several nodes have an anycast one.
+type PrefixSID struct {
+	Prefix netip.Prefix
+	// Value is an index into the SRGB of the router that reads it, or with IsLabel the label itself.
+	Value     uint32
+	IsLabel   bool
+	Algorithm uint8
+}
+
+// AdjacencySID is an MPLS label that only the link's own router understands.
+type AdjacencySID struct {
+	Label     uint32
+	Protected bool
+}
+
+// SRv6SID is an End or End.X SID (RFC 8986).
+type SRv6SID struct {
+	SID       netip.Addr
+	Behavior  uint16
+	Algorithm uint8
+	Protected bool
+}
+
+// Link is one direction of an adjacency. A LAN is a link for each ordered pair of its routers.
+type Link struct {
+	ID LinkID
+	// Reverse is the other direction.
+	Reverse  LinkID
+	From, To NodeID
+	// Interface is the same for the links that leave From on one LAN, and so share their bandwidth. Otherwise it is 0.
+	Interface LinkID
+	// Local and Remote are the interface addresses at From and To.
+	Local, Remote []netip.Addr
+	// LocalID and RemoteID identify an unnumbered link's interfaces (RFC 3477).
+	LocalID, RemoteID uint32
+	// Areas are the IGP areas and levels that have the link. A declared link has none.
+	Areas []uint32
+
+	IGPMetric, TEMetric uint32
+	// Delay is 0 if unknown.
+	Delay time.Duration
+	// Bandwidth is the bit/s that LSPs may reserve. Nil is unlimited.
+	Bandwidth  *uint64
+	Affinities uint32
+	SRLGs      []uint32
+
+	AdjacencySIDs []AdjacencySID
+	EndXSIDs      []SRv6SID
+	// Stale means that only a lost feed has told of it.
+	Stale bool
+}
