@@ -42,14 +42,8 @@ type Node struct {
 	Position   topology.Position
 }
 
-// PrefixSID is an SR-MPLS SID that leads to a prefix by the IGP. Several nodes have an anycast one.
-type PrefixSID struct {
-	Prefix netip.Prefix
-	// Value is an index into the SRGB of the router that reads it, or with IsLabel the label itself.
-	Value     uint32
-	IsLabel   bool
-	Algorithm uint8
-}
+// PrefixSID is an SR-MPLS SID that leads to a prefix by the IGP.
+type PrefixSID = topology.PrefixSID
 
 // AdjacencySID is an MPLS label that only the link's own router understands.
 type AdjacencySID struct {
@@ -58,12 +52,7 @@ type AdjacencySID struct {
 }
 
 // SRv6SID is an End or End.X SID (RFC 8986).
-type SRv6SID struct {
-	SID       netip.Addr
-	Behavior  uint16
-	Algorithm uint8
-	Protected bool
-}
+type SRv6SID = topology.SRv6SID
 
 // Link is one direction of an adjacency. A LAN is a link for each ordered pair of its routers.
 type Link struct {

@@ -19,13 +19,19 @@ type Topology struct {
 type Node struct {
 	Name     string     `json:"name"`
 	RouterID netip.Addr `json:"routerID"`
-	// NodeSID is an MPLS label, or 0.
+	// NodeSID is an MPLS label, or 0. If the node has an SRGB, it is the label in that SRGB.
 	NodeSID uint32 `json:"nodeSID,omitempty"`
 	// Peer is the name of the router's PCCPeer, if that is not Name.
 	Peer string `json:"peer,omitempty"`
 	// LabelRange is what the router sets aside for a central controller.
 	LabelRange LabelRange `json:"labelRange,omitzero"`
 	Position   Position   `json:"position,omitzero"`
+	// Overload forbids transit through the node.
+	Overload bool `json:"overload,omitempty"`
+	// Stale means that only a lost BGP-LS feed has announced the node.
+	Stale bool `json:"stale,omitempty"`
+	// Details may be nil. It is a pointer so that Node stays comparable.
+	Details *NodeDetails `json:"details,omitempty"`
 }
 
 // LabelRange is the labels from First to Last. The zero value has none.
@@ -45,7 +51,7 @@ type Position struct {
 	Y float64 `json:"y"`
 }
 
-// Link joins two nodes in both directions, with the same metrics.
+// Link joins two nodes in both directions. Its values hold for both, unless it has a Reverse.
 type Link struct {
 	A         string `json:"a"`
 	B         string `json:"b"`
@@ -63,6 +69,13 @@ type Link struct {
 	// Affinities is a mask of administrative groups.
 	Affinities uint32   `json:"affinities,omitempty"`
 	SRLGs      []uint32 `json:"srlgs,omitempty"`
+	// Reverse has all the values from B to A, if any of them differs.
+	Reverse *Direction `json:"reverse,omitempty"`
+	// ADetails and BDetails may be nil.
+	ADetails *InterfaceDetails `json:"aDetails,omitempty"`
+	BDetails *InterfaceDetails `json:"bDetails,omitempty"`
+	// Stale means that only a lost BGP-LS feed has announced the link.
+	Stale bool `json:"stale,omitempty"`
 }
 
 // Metric is what a path minimizes. The zero value is IGP.
