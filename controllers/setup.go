@@ -1,11 +1,11 @@
 // Package controllers is the operator.
 //
-//	internal/cluster  reconciles a PCECluster: its objects, configuration and status
-//	internal/build    makes those objects
-//	internal/members  forms and repairs managed etcd
-//	internal/publish  turns the state in etcd into the status of the other resources
-//	internal/link     connects to each cluster's etcd
-//	internal/kube     applies objects, and rations writes
+//	internal/cluster     reconciles a PCECluster: its objects, configuration and status
+//	internal/build       makes those objects
+//	internal/members     forms and repairs managed etcd
+//	internal/publish     turns the state in etcd into the status of the other resources
+//	internal/etcdclient  connects to each cluster's etcd
+//	internal/kube        applies objects, and limits the rate of writes
 package controllers
 
 import (
@@ -31,8 +31,8 @@ import (
 	"github.com/pce-operator/pce-operator/api/v1alpha1"
 	"github.com/pce-operator/pce-operator/controllers/internal/build"
 	"github.com/pce-operator/pce-operator/controllers/internal/cluster"
+	"github.com/pce-operator/pce-operator/controllers/internal/etcdclient"
 	"github.com/pce-operator/pce-operator/controllers/internal/kube"
-	"github.com/pce-operator/pce-operator/controllers/internal/link"
 	"github.com/pce-operator/pce-operator/controllers/internal/publish"
 )
 
@@ -69,9 +69,9 @@ func Setup(ctx context.Context, config *rest.Config, options Options) (manager.M
 	}
 
 	api := kube.New(mgr.GetClient(), mgr.GetAPIReader(), mgr.GetEventRecorder(build.Manager))
-	links := &link.Registry{}
+	connections := &etcdclient.Registry{}
 	clusters := &cluster.Reconciler{
-		API: api, Links: links,
+		API: api, Connections: connections,
 		Defaults: build.Defaults{Image: options.Image, EtcdImage: options.EtcdImage, Namespace: options.Namespace},
 	}
 	if err := errors.Join(

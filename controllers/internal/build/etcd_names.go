@@ -18,7 +18,7 @@ const (
 	maxQuota = 8 << 30
 )
 
-// Member is one seat of a managed etcd.
+// Member has the names and URLs of one member of a managed etcd.
 type Member struct {
 	// Name is the member's and its pod's.
 	Name      string
@@ -49,7 +49,7 @@ func (c Cluster) EtcdHost(pod string) string {
 	return fmt.Sprintf("%s.%s.%s.svc", pod, c.EtcdName(), c.Namespace)
 }
 
-// EtcdMembers returns the seats of managed etcd.
+// EtcdMembers returns the members of managed etcd.
 func (c Cluster) EtcdMembers() []Member {
 	members := make([]Member, c.ManagedEtcd().Replicas)
 	for i := range members {

@@ -38,7 +38,7 @@ func (c Cluster) podTemplate(settings v1alpha1.PodSettings, selector, annotation
 	}
 	for _, containers := range [][]corev1.Container{spec.InitContainers, spec.Containers} {
 		for i := range containers {
-			confine(&containers[i], settings)
+			applyContainerDefaults(&containers[i], settings)
 		}
 	}
 	return corev1.PodTemplateSpec{
@@ -50,7 +50,7 @@ func (c Cluster) podTemplate(settings v1alpha1.PodSettings, selector, annotation
 	}
 }
 
-func confine(container *corev1.Container, settings v1alpha1.PodSettings) {
+func applyContainerDefaults(container *corev1.Container, settings v1alpha1.PodSettings) {
 	container.ImagePullPolicy = settings.ImagePullPolicy
 	container.TerminationMessagePolicy = corev1.TerminationMessageFallbackToLogsOnError
 	container.SecurityContext = &corev1.SecurityContext{

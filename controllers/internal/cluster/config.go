@@ -14,8 +14,8 @@ import (
 	"github.com/pce-operator/pce-operator/internal/storage/etcdstore"
 )
 
-// keepConfig stores the resolved configuration. Doing so on every pass gives it back to an etcd that lost it.
-func (p *pass) keepConfig(ctx context.Context) {
+// reconcileConfig stores the resolved configuration. Doing so on every pass gives it back to an etcd that lost it.
+func (p *pass) reconcileConfig(ctx context.Context) {
 	// A partial input would turn routers away, and delete LSPs.
 	resources, err := publish.Of(ctx, p.API, p.key(p.cluster.Name))
 	if !p.ok(err) {
@@ -45,7 +45,7 @@ func (p *pass) keepConfig(ctx context.Context) {
 }
 
 func (p *pass) store(ctx context.Context, result resolve.Result) error {
-	connection := p.Links.Get(p.key(p.cluster.Name))
+	connection := p.Connections.Get(p.key(p.cluster.Name))
 	if result.TopologyProblems != nil && p.lastTopology == nil { // an earlier operator may have stored a good one
 		stored, err := connection.Config(ctx)
 		if err != nil {

@@ -12,40 +12,40 @@ import (
 	"sigs.k8s.io/controller-runtime/pkg/client"
 
 	"github.com/pce-operator/pce-operator/controllers/internal/build"
+	"github.com/pce-operator/pce-operator/controllers/internal/etcdclient"
 	"github.com/pce-operator/pce-operator/controllers/internal/kube"
-	"github.com/pce-operator/pce-operator/controllers/internal/link"
 	"github.com/pce-operator/pce-operator/controllers/internal/members"
 	"github.com/pce-operator/pce-operator/internal/pki"
 )
 
 const etcdTimeout = 3 * time.Second
 
-// keepEtcd connects to the cluster's etcd and sets p.etcd. It returns the data
+// reconcileEtcd connects to the cluster's etcd and sets p.etcd. It returns the data
 // of the clients' Secret, and whether that is fit to give to pods.
-func (p *pass) keepEtcd(ctx context.Context) (secret map[string][]byte, usable bool) {
+func (p *pass) reconcileEtcd(ctx context.Context) (secret map[string][]byte, usable bool) {
 	p.etcd = members.Health{Reason: "NotConfigured", Message: "see the condition Accepted"}
 	if p.cluster.Spec.Etcd.External != nil {
 		return p.useExternalEtcd(ctx)
 	}
-	authority, secret, err := p.keepEtcdCertificates(ctx)
+	authority, secret, err := p.reconcileEtcdCertificates(ctx)
 	if !p.ok(err) {
 		return nil, false
 	}
 	p.ok(p.API.Ensure(ctx, p.cluster.EtcdNetworkPolicy()))
 	p.ok(p.API.Ensure(ctx, p.cluster.EtcdService()))
 	p.ok(p.API.Ensure(ctx, p.cluster.EtcdDisruptionBudget()))
-	set, err := p.keepStatefulSet(ctx, authority)
+	set, err := p.reconcileStatefulSet(ctx, authority)
 	p.ok(err)
-	connection, err := p.Links.Connect(p.cluster, secret)
+	connection, err := p.Connections.Connect(p.cluster, secret)
 	if !p.ok(err) || set == nil {
 		return secret, true
 	}
 
-	keeper := members.Keeper{
+	reconciler := members.Reconciler{
 		API: p.API, Etcd: connection.Client, Cluster: p.cluster,
 		Authority: set.Spec.Template.Annotations[build.AuthorityAnnotation],
 	}
-	if p.etcd, err = keeper.Keep(ctx); err != nil {
+	if p.etcd, err = reconciler.Reconcile(ctx); err != nil {
 		p.etcd.Message += "; " + err.Error()
 	}
 	p.quota.Store(0)
@@ -59,7 +59,7 @@ func (p *pass) keepEtcd(ctx context.Context) (secret map[string][]byte, usable b
 func (p *pass) useExternalEtcd(ctx context.Context) (secret map[string][]byte, usable bool) {
 	if name := p.cluster.EtcdClientSecret(); name != "" {
 		secret, usable = p.userSecret(ctx, "spec.etcd.external.secretName", name, func(data map[string][]byte) error {
-			_, err := link.Options(p.cluster.EtcdEndpoints(), data)
+			_, err := etcdclient.Options(p.cluster.EtcdEndpoints(), data)
 			return err
 		})
 		if !usable {
@@ -68,13 +68,13 @@ func (p *pass) useExternalEtcd(ctx context.Context) (secret map[string][]byte, u
 	}
 	// Storing the configuration will show whether it answers.
 	p.etcd = members.Health{Quorum: true, Reason: members.Healthy}
-	if _, err := p.Links.Connect(p.cluster, secret); err != nil {
+	if _, err := p.Connections.Connect(p.cluster, secret); err != nil {
 		p.etcd = members.Health{Reason: "Unavailable", Message: err.Error()}
 	}
 	return secret, true
 }
 
-func (p *pass) checkAlarms(ctx context.Context, connection *link.Link) {
+func (p *pass) checkAlarms(ctx context.Context, connection *etcdclient.Connection) {
 	ctx, cancel := context.WithTimeout(ctx, etcdTimeout)
 	defer cancel()
 	list, err := connection.Client.AlarmList(ctx)
@@ -89,8 +89,8 @@ func (p *pass) checkAlarms(ctx context.Context, connection *link.Link) {
 	}
 }
 
-// keepStatefulSet returns the StatefulSet in force, if there is one of ours, even with an error.
-func (p *pass) keepStatefulSet(ctx context.Context, authority *pki.Authority) (*appsv1.StatefulSet, error) {
+// reconcileStatefulSet returns the StatefulSet in force, if there is one of ours, even with an error.
+func (p *pass) reconcileStatefulSet(ctx context.Context, authority *pki.Authority) (*appsv1.StatefulSet, error) {
 	live, err := kube.Find[appsv1.StatefulSet](ctx, p.API, p.key(p.cluster.EtcdName()))
 	if err != nil {
 		return nil, err
@@ -110,7 +110,7 @@ func (p *pass) keepStatefulSet(ctx context.Context, authority *pki.Authority) (*
 	if err := p.growVolumes(ctx, live); err != nil {
 		return live, err
 	}
-	return live, p.keepWorkload(ctx, desired, live, desired.Spec.Replicas, live.Spec.Replicas)
+	return live, p.reconcileWorkload(ctx, desired, live, desired.Spec.Replicas, live.Spec.Replicas)
 }
 
 // growVolumes resizes the claims one by one, because a StatefulSet's template for them cannot change.

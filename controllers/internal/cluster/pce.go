@@ -10,20 +10,20 @@ import (
 	"sigs.k8s.io/controller-runtime/pkg/client"
 
 	"github.com/pce-operator/pce-operator/controllers/internal/build"
+	"github.com/pce-operator/pce-operator/controllers/internal/etcdclient"
 	"github.com/pce-operator/pce-operator/controllers/internal/kube"
-	"github.com/pce-operator/pce-operator/controllers/internal/link"
 )
 
-// keepPCE keeps the Service and the pods. While a Secret that they need is
+// reconcilePCE keeps the Service and the pods. While a Secret that they need is
 // missing or broken, the pods that run are left as they are.
-func (p *pass) keepPCE(ctx context.Context, etcdSecret map[string][]byte, usable bool) {
+func (p *pass) reconcilePCE(ctx context.Context, etcdSecret map[string][]byte, usable bool) {
 	p.ok(p.API.Ensure(ctx, p.cluster.Service()))
 	p.ok(p.API.Ensure(ctx, p.cluster.PCEDisruptionBudget()))
 	if tls := p.cluster.Spec.TLS; tls != nil {
 		_, valid := p.userSecret(ctx, "spec.tls.secretName", string(tls.SecretName), checkPCEPS)
 		usable = usable && valid
 	}
-	token, err := p.keepAdminToken(ctx)
+	token, err := p.reconcileAdminToken(ctx)
 	if !p.ok(err) || !usable {
 		return
 	}
@@ -35,7 +35,7 @@ func (p *pass) keepPCE(ctx context.Context, etcdSecret map[string][]byte, usable
 	case live == nil:
 		p.ok(p.API.Ensure(ctx, desired))
 	default:
-		p.ok(p.keepWorkload(ctx, desired, live, desired.Spec.Replicas, live.Spec.Replicas))
+		p.ok(p.reconcileWorkload(ctx, desired, live, desired.Spec.Replicas, live.Spec.Replicas))
 	}
 }
 
@@ -45,13 +45,13 @@ func checkPCEPS(data map[string][]byte) error {
 			return fmt.Errorf("it has no %s", key)
 		}
 	}
-	_, err := link.ParseTLS(data)
+	_, err := etcdclient.ParseTLS(data)
 	return err
 }
 
-// keepWorkload applies a Deployment or StatefulSet only if its revision changed,
+// reconcileWorkload applies a Deployment or StatefulSet only if its revision changed,
 // and otherwise just scales it. See build.RevisionAnnotation.
-func (p *pass) keepWorkload(ctx context.Context, desired, live client.Object, want, have *int32) error {
+func (p *pass) reconcileWorkload(ctx context.Context, desired, live client.Object, want, have *int32) error {
 	const revision = build.RevisionAnnotation
 	if !metav1.IsControlledBy(live, p.cluster) || desired.GetAnnotations()[revision] != live.GetAnnotations()[revision] {
 		return p.API.Ensure(ctx, desired)

@@ -14,8 +14,8 @@ import (
 
 	"github.com/pce-operator/pce-operator/api/v1alpha1"
 	"github.com/pce-operator/pce-operator/controllers/internal/build"
+	"github.com/pce-operator/pce-operator/controllers/internal/etcdclient"
 	"github.com/pce-operator/pce-operator/controllers/internal/kube"
-	"github.com/pce-operator/pce-operator/controllers/internal/link"
 	"github.com/pce-operator/pce-operator/controllers/internal/members"
 	"github.com/pce-operator/pce-operator/internal/settings/resolve"
 )
@@ -28,19 +28,19 @@ const (
 
 // Reconciler brings each PCECluster's objects, etcd and stored configuration in line with its spec.
 type Reconciler struct {
-	API      *kube.API
-	Links    *link.Registry
-	Defaults build.Defaults
+	API         *kube.API
+	Connections *etcdclient.Registry
+	Defaults    build.Defaults
 
-	mu         sync.Mutex
-	companions map[types.NamespacedName]*companion
+	mu     sync.Mutex
+	states map[types.NamespacedName]*clusterState
 }
 
 // pass is one reconciliation. A step that fails is recorded, and the steps that
 // do not depend on it still run: a bad Service must not hold up etcd's recovery.
 type pass struct {
 	*Reconciler
-	*companion
+	*clusterState
 	cluster build.Cluster
 
 	// problems are for the user to fix; errs may pass with a retry.
@@ -55,18 +55,18 @@ func (r *Reconciler) Reconcile(ctx context.Context, request reconcile.Request) (
 	err := r.API.Get(ctx, request.NamespacedName, cluster)
 	if apierrors.IsNotFound(err) || err == nil && cluster.DeletionTimestamp != nil {
 		// There is no finalizer: owner references remove the rest, with or without the operator.
-		r.dismiss(request.NamespacedName)
+		r.forget(request.NamespacedName)
 		return reconcile.Result{}, nil
 	} else if err != nil {
 		return reconcile.Result{}, err
 	}
 
-	p := &pass{Reconciler: r, companion: r.companionOf(ctx, cluster), cluster: build.Cluster{PCECluster: cluster, Defaults: r.Defaults}}
-	etcdSecret, usable := p.keepEtcd(ctx)
-	p.keepPCE(ctx, etcdSecret, usable)
-	p.keepConfig(ctx)
+	p := &pass{Reconciler: r, clusterState: r.stateOf(ctx, cluster), cluster: build.Cluster{PCECluster: cluster, Defaults: r.Defaults}}
+	etcdSecret, usable := p.reconcileEtcd(ctx)
+	p.reconcilePCE(ctx, etcdSecret, usable)
+	p.reconcileConfig(ctx)
 	p.secrets.sweep()
-	settled := p.keepStatus(ctx)
+	settled := p.reconcileStatus(ctx)
 
 	if err := errors.Join(p.errs...); err != nil {
 		return reconcile.Result{}, err

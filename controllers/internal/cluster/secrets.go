@@ -64,8 +64,8 @@ func (p *pass) userSecret(ctx context.Context, field, name string, check func(ma
 	return nil, false
 }
 
-// keepSecret stores what renew makes of the data of one of our own Secrets.
-func (p *pass) keepSecret(ctx context.Context, name string, renew func(map[string][]byte) (map[string][]byte, error)) (map[string][]byte, error) {
+// reconcileSecret stores what renew makes of the data of one of our own Secrets.
+func (p *pass) reconcileSecret(ctx context.Context, name string, renew func(map[string][]byte) (map[string][]byte, error)) (map[string][]byte, error) {
 	live, err := p.secret(ctx, name)
 	if err != nil {
 		return nil, err
@@ -90,13 +90,13 @@ func (p *pass) keepSecret(ctx context.Context, name string, renew func(map[strin
 		}
 	}
 	if err != nil {
-		return nil, fmt.Errorf("keeping Secret %s: %w", name, err)
+		return nil, fmt.Errorf("reconciling Secret %s: %w", name, err)
 	}
 	return desired.Data, nil
 }
 
-func (p *pass) keepAdminToken(ctx context.Context) ([]byte, error) {
-	data, err := p.keepSecret(ctx, p.cluster.AdminSecret(), func(data map[string][]byte) (map[string][]byte, error) {
+func (p *pass) reconcileAdminToken(ctx context.Context) ([]byte, error) {
+	data, err := p.reconcileSecret(ctx, p.cluster.AdminSecret(), func(data map[string][]byte) (map[string][]byte, error) {
 		if len(data[build.TokenKey]) > 0 {
 			return data, nil
 		}
@@ -105,12 +105,12 @@ func (p *pass) keepAdminToken(ctx context.Context) ([]byte, error) {
 	return data[build.TokenKey], err
 }
 
-// keepEtcdCertificates returns managed etcd's authority, and the data of the clients' Secret.
-func (p *pass) keepEtcdCertificates(ctx context.Context) (authority *pki.Authority, clients map[string][]byte, err error) {
+// reconcileEtcdCertificates returns managed etcd's authority, and the data of the clients' Secret.
+func (p *pass) reconcileEtcdCertificates(ctx context.Context) (authority *pki.Authority, clients map[string][]byte, err error) {
 	pairOf := func(data map[string][]byte) pki.Pair {
 		return pki.Pair{Cert: data[build.CertKey], Key: data[build.KeyKey]}
 	}
-	_, err = p.keepSecret(ctx, p.cluster.EtcdCASecret(), func(data map[string][]byte) (_ map[string][]byte, err error) {
+	_, err = p.reconcileSecret(ctx, p.cluster.EtcdCASecret(), func(data map[string][]byte) (_ map[string][]byte, err error) {
 		if authority, err = pki.KeepAuthority(pairOf(data), p.cluster.EtcdCASecret(), time.Now()); err != nil {
 			return nil, err
 		}
@@ -120,7 +120,7 @@ func (p *pass) keepEtcdCertificates(ctx context.Context) (authority *pki.Authori
 		return nil, nil, err
 	}
 	issue := func(name string, hosts ...string) (map[string][]byte, error) {
-		return p.keepSecret(ctx, name, func(data map[string][]byte) (map[string][]byte, error) {
+		return p.reconcileSecret(ctx, name, func(data map[string][]byte) (map[string][]byte, error) {
 			pair, err := authority.Keep(pairOf(data), name, hosts, time.Now())
 			return map[string][]byte{build.CAKey: authority.Cert, build.CertKey: pair.Cert, build.KeyKey: pair.Key}, err
 		})

@@ -37,8 +37,8 @@ type observation struct {
 	summary *publish.Summary
 }
 
-// keepStatus writes the status if it changed, and reports whether the cluster is at rest.
-func (p *pass) keepStatus(ctx context.Context) (settled bool) {
+// reconcileStatus writes the status if it changed, and reports whether the cluster is at rest.
+func (p *pass) reconcileStatus(ctx context.Context) (settled bool) {
 	seen := observation{etcd: p.etcd, problems: p.problems, summary: p.publisher.Summary()}
 	if err := errors.Join(p.errs...); err != nil {
 		seen.problems = append(seen.problems, resolve.Problem{Reason: "ApplyFailed", Message: err.Error()})
@@ -67,7 +67,7 @@ func (p *pass) keepStatus(ctx context.Context) (settled bool) {
 			return false
 		}
 		p.statusWritten = time.Now()
-		p.announce(ctx, before.Conditions, updated)
+		p.recordEvents(ctx, before.Conditions, updated)
 	}
 	return p.etcd.Reason == members.Healthy
 }
@@ -79,8 +79,8 @@ func (p *pass) deploymentReader() client.Reader {
 	return p.API.Live
 }
 
-// announce records an event for each condition that has changed its reason.
-func (p *pass) announce(ctx context.Context, before []metav1.Condition, cluster *v1alpha1.PCECluster) {
+// recordEvents records an event for each condition that has changed its reason.
+func (p *pass) recordEvents(ctx context.Context, before []metav1.Condition, cluster *v1alpha1.PCECluster) {
 	for conditionType, prefix := range map[string]string{v1alpha1.ConditionAccepted: "", v1alpha1.ConditionEtcdHealthy: "Etcd"} {
 		was, is := meta.FindStatusCondition(before, conditionType), meta.FindStatusCondition(cluster.Status.Conditions, conditionType)
 		switch {
@@ -127,7 +127,7 @@ func (o *observation) ready(replicas int32) metav1.Condition {
 	case !o.etcd.Quorum:
 		return kube.Condition(v1alpha1.ConditionReady, false, "EtcdUnavailable", o.etcd.Message)
 	case o.deployment.Status.AvailableReplicas == 0:
-		return kube.Condition(v1alpha1.ConditionReady, false, "NoInstanceReady", o.holdUp())
+		return kube.Condition(v1alpha1.ConditionReady, false, "NoInstanceReady", o.rolloutBlocker())
 	}
 	return kube.Condition(v1alpha1.ConditionReady, true, "Serving", "")
 }
@@ -137,11 +137,11 @@ func (o *observation) progressing(replicas int32) metav1.Condition {
 	if s.ObservedGeneration == o.deployment.Generation && s.UpdatedReplicas == replicas && s.AvailableReplicas == replicas && len(o.pods) == int(replicas) {
 		return kube.Condition(v1alpha1.ConditionProgressing, false, "Complete", "")
 	}
-	return kube.Condition(v1alpha1.ConditionProgressing, true, "Updating", o.holdUp())
+	return kube.Condition(v1alpha1.ConditionProgressing, true, "Updating", o.rolloutBlocker())
 }
 
-// holdUp names the first thing that keeps the pods from being as the spec asks.
-func (o *observation) holdUp() string {
+// rolloutBlocker names the first thing that keeps the pods from being as the spec asks.
+func (o *observation) rolloutBlocker() string {
 	for _, condition := range o.deployment.Status.Conditions {
 		if condition.Type == appsv1.DeploymentReplicaFailure && condition.Status == corev1.ConditionTrue {
 			return condition.Message

@@ -1,4 +1,5 @@
-// Package kube is how the reconcilers talk to the API server: sparingly.
+// Package kube is the reconcilers' client of the API server. It skips writes that would
+// change nothing, and limits the rate of the rest.
 package kube
 
 import (
@@ -29,25 +30,25 @@ func New(cached client.Client, live client.Reader, recorder events.EventRecorder
 	return &API{Client: cached, Live: live, recorder: recorder, budget: rate.NewLimiter(writesPerSecond, 1)}
 }
 
-// Spend waits for the turn of one write.
-func (a *API) Spend(ctx context.Context) error { return a.budget.Wait(ctx) }
+// WaitToWrite blocks until the rate limit allows one write.
+func (a *API) WaitToWrite(ctx context.Context) error { return a.budget.Wait(ctx) }
 
-// UpdateStatus writes an object's status in its turn.
+// UpdateStatus writes an object's status, within the rate limit.
 func (a *API) UpdateStatus(ctx context.Context, object client.Object) error {
-	if err := a.Spend(ctx); err != nil {
+	if err := a.WaitToWrite(ctx); err != nil {
 		return err
 	}
 	return a.Status().Update(ctx, object)
 }
 
-// Event records an event in its turn.
+// Event records an event, within the rate limit.
 func (a *API) Event(ctx context.Context, object client.Object, eventType, reason, message string) {
 	a.RelatedEvent(ctx, object, nil, eventType, reason, message)
 }
 
 // RelatedEvent is Event with a second object. Events that differ only in their message are merged.
 func (a *API) RelatedEvent(ctx context.Context, object, related client.Object, eventType, reason, message string) {
-	if a.Spend(ctx) == nil {
+	if a.WaitToWrite(ctx) == nil {
 		a.recorder.Eventf(object, related, eventType, reason, reason, "%s", Printable(message))
 	}
 }

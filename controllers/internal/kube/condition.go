@@ -18,7 +18,7 @@ func Condition(conditionType string, holds bool, reason, message string) metav1.
 	return metav1.Condition{Type: conditionType, Status: status, Reason: reason, Message: Printable(message)}
 }
 
-// Accepted returns the condition that tells of a resource's problems.
+// Accepted returns the condition that reports a resource's problems.
 func Accepted(problems []resolve.Problem) metav1.Condition {
 	if len(problems) == 0 {
 		return Condition(v1alpha1.ConditionAccepted, true, "Accepted", "")

@@ -71,7 +71,7 @@ func TestNoSecondHasOverTwentyWrites(t *testing.T) {
 		time.Sleep(time.Hour) // idleness earns no burst
 		var times []time.Time
 		for i := range 100 {
-			if err := api.Spend(t.Context()); err != nil {
+			if err := api.WaitToWrite(t.Context()); err != nil {
 				t.Fatal(err)
 			}
 			if times = append(times, time.Now()); i >= 20 && times[i].Sub(times[i-20]) <= time.Second {

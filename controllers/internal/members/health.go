@@ -18,30 +18,30 @@ type Health struct {
 	Message string
 }
 
-func assess(seats []seat, members roster) Health {
-	var troubles []string
-	for _, s := range seats {
-		if trouble := s.trouble(members); trouble != "" {
-			troubles = append(troubles, s.Name+" "+trouble)
+func healthOf(replicas []replica, members memberList) Health {
+	var problems []string
+	for _, s := range replicas {
+		if problem := s.problem(members); problem != "" {
+			problems = append(problems, s.Name+" "+problem)
 		}
 	}
-	message := strings.Join(troubles, "; ")
+	message := strings.Join(problems, "; ")
 	switch {
-	case members != nil && troubles == nil:
+	case members != nil && problems == nil:
 		return Health{true, Healthy, ""}
-	case !slices.ContainsFunc(seats, func(s seat) bool { return !s.ticketed || s.joining }):
+	case !slices.ContainsFunc(replicas, func(s replica) bool { return !s.ticketed || s.joining }):
 		return Health{members != nil, "Starting", message}
 	case members != nil:
 		return Health{true, "Degraded", message}
-	case troubles == nil:
+	case problems == nil:
 		return Health{false, "Unavailable", "the members are ready, but none answers the operator: check DNS and NetworkPolicies"}
-	case slices.ContainsFunc(seats, func(s seat) bool { return s.volume == inUse && !s.ticketed }):
+	case slices.ContainsFunc(replicas, func(s replica) bool { return s.volume == inUse && !s.ticketed }):
 		return Health{false, "NoQuorum", message}
 	}
 	return Health{false, "Starting", message}
 }
 
-func (s seat) trouble(members roster) string {
+func (s replica) problem(members memberList) string {
 	member := members.find(s)
 	switch {
 	case s.pod == nil:

@@ -22,14 +22,14 @@ const (
 )
 
 type step struct {
-	action action
-	seat   seat
+	action  action
+	replica replica
 }
 
-// roster is etcd's member list as a quorum gave it, or nil if none answered.
-type roster []*etcdserverpb.Member
+// memberList is etcd's member list as a quorum gave it, or nil if none answered.
+type memberList []*etcdserverpb.Member
 
-func (r roster) find(s seat) *etcdserverpb.Member {
+func (r memberList) find(s replica) *etcdserverpb.Member {
 	for _, member := range r {
 		if slices.Contains(member.PeerURLs, s.PeerURL) {
 			return member
@@ -38,24 +38,24 @@ func (r roster) find(s seat) *etcdserverpb.Member {
 	return nil
 }
 
-// plan returns the next steps towards a voting member in every seat.
-func plan(seats []seat, members roster) []step {
-	if steps := each(seats, restart, func(s seat) bool { return s.stuck }); steps != nil {
+// plan returns the next steps towards a voting member in every replica.
+func plan(replicas []replica, members memberList) []step {
+	if steps := each(replicas, restart, func(s replica) bool { return s.stuck }); steps != nil {
 		return steps
 	}
-	steps := each(seats, remind, func(s seat) bool { return s.ticketed && s.atGate })
+	steps := each(replicas, remind, func(s replica) bool { return s.ticketed && s.atGate })
 	if members == nil {
-		return append(steps, planWithoutQuorum(seats)...)
+		return append(steps, planWithoutQuorum(replicas)...)
 	}
 	// A ticket goes only once the pod's status shows it past the gate, or the pod would look empty again.
-	steps = append(steps, each(seats, revoke, func(s seat) bool { return s.ticketed && s.ready })...)
-	return append(steps, planReplacement(seats, members)...)
+	steps = append(steps, each(replicas, revoke, func(s replica) bool { return s.ticketed && s.ready })...)
+	return append(steps, planReplacement(replicas, members)...)
 }
 
 // planWithoutQuorum founds a new etcd only once the old one cannot have a quorum again.
-func planWithoutQuorum(seats []seat) []step {
+func planWithoutQuorum(replicas []replica) []step {
 	var lost, learners int
-	for _, s := range seats {
+	for _, s := range replicas {
 		if s.volume == empty {
 			lost++
 		} else if s.joining {
@@ -63,18 +63,18 @@ func planWithoutQuorum(seats []seat) []step {
 		}
 	}
 	switch {
-	case lost == len(seats):
-		return each(seats, found, func(seat) bool { return true })
-	case lost > 0 && lost+learners > len(seats)/2:
+	case lost == len(replicas):
+		return each(replicas, found, func(replica) bool { return true })
+	case lost > 0 && lost+learners > len(replicas)/2:
 		// A survivor may have missed the withdrawal of a version, and would offer one that
 		// lies. The routers hold the truth, so a full sync is the safe way back.
-		return each(seats, discard, func(s seat) bool { return s.volume == inUse })
+		return each(replicas, discard, func(s replica) bool { return s.volume == inUse })
 	}
 	return nil
 }
 
 // planReplacement changes the membership by one step: remove, add as a learner, admit, promote.
-func planReplacement(seats []seat, members roster) []step {
+func planReplacement(replicas []replica, members memberList) []step {
 	// A learner's name is empty until it has run, and so until it has anything to forget.
 	fresh := func(m *etcdserverpb.Member) bool { return m != nil && m.IsLearner && m.Name == "" }
 	hasLearner := slices.ContainsFunc(members, func(m *etcdserverpb.Member) bool { return m.IsLearner })
@@ -88,7 +88,7 @@ func planReplacement(seats []seat, members roster) []step {
 		{promote, func(v volume, m *etcdserverpb.Member) bool { return v == inUse && m.IsLearner && !fresh(m) }},
 		{add, func(v volume, m *etcdserverpb.Member) bool { return v == empty && m == nil && !hasLearner }},
 	} {
-		for _, s := range seats {
+		for _, s := range replicas {
 			if rule.when(s.volume, members.find(s)) {
 				return []step{{rule.action, s}}
 			}
@@ -97,8 +97,8 @@ func planReplacement(seats []seat, members roster) []step {
 	return nil
 }
 
-func each(seats []seat, a action, when func(seat) bool) (steps []step) {
-	for _, s := range seats {
+func each(replicas []replica, a action, when func(replica) bool) (steps []step) {
+	for _, s := range replicas {
 		if when(s) {
 			steps = append(steps, step{a, s})
 		}

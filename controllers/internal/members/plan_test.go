@@ -96,25 +96,25 @@ func TestPlan(t *testing.T) {
 		{"ready ready crashing+ticket", "VVl", "restart2", "Degraded"},
 		{"oldCA oldCA started", "", "restart0 restart1", "NoQuorum"},
 	} {
-		var seats []seat
+		var replicas []replica
 		for i, state := range strings.Fields(c.pods) {
-			seats = append(seats, observe(build.Member{Name: fmt.Sprint(i), PeerURL: fmt.Sprint("url", i)}, podIn(state), "ca"))
+			replicas = append(replicas, observe(build.Member{Name: fmt.Sprint(i), PeerURL: fmt.Sprint("url", i)}, podIn(state), "ca"))
 		}
-		var members roster
+		var members memberList
 		for i, role := range c.members {
-			member := &etcdserverpb.Member{PeerURLs: []string{seats[i].PeerURL}, IsLearner: role != 'V'}
+			member := &etcdserverpb.Member{PeerURLs: []string{replicas[i].PeerURL}, IsLearner: role != 'V'}
 			if role != 'l' {
-				member.Name = seats[i].Name
+				member.Name = replicas[i].Name
 			}
 			if role != '-' {
 				members = append(members, member)
 			}
 		}
 		var steps []string
-		for _, s := range plan(seats, members) {
-			steps = append(steps, verbs[s.action]+s.seat.Name)
+		for _, s := range plan(replicas, members) {
+			steps = append(steps, verbs[s.action]+s.replica.Name)
 		}
-		if got, health := strings.Join(steps, " "), assess(seats, members); got != c.steps || health.Reason != c.health {
+		if got, health := strings.Join(steps, " "), healthOf(replicas, members); got != c.steps || health.Reason != c.health {
 			t.Errorf("pods %q, members %q: got %q and %+v, want %q and %s", c.pods, c.members, got, health, c.steps, c.health)
 		}
 	}

@@ -17,7 +17,7 @@ const maxDiscovered = 5000
 
 // undiscovered names the PCCPeers to create.
 func (p planner) undiscovered(existing []v1alpha1.PCCPeer) []string {
-	if p.seen == nil {
+	if p.stored == nil {
 		return nil
 	}
 	room, exists := maxDiscovered, make(map[string]bool, len(existing))
@@ -26,7 +26,7 @@ func (p planner) undiscovered(existing []v1alpha1.PCCPeer) []string {
 			room--
 		}
 	}
-	names := slices.DeleteFunc(slices.Clone(p.seen.undeclared), func(name string) bool { return exists[name] })
+	names := slices.DeleteFunc(slices.Clone(p.stored.undeclared), func(name string) bool { return exists[name] })
 	return names[:max(0, min(len(names), room))]
 }
 

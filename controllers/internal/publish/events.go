@@ -21,9 +21,9 @@ const (
 	failoverInterval = 10 * time.Second
 )
 
-// announce records the events of a change of status.
-func (p *Publisher) announce(ctx context.Context, w write) {
-	// warn tells of a condition that has just taken one of reasons, or with none given any bad one.
+// recordEvents records the events of a change of status.
+func (p *Publisher) recordEvents(ctx context.Context, w write) {
+	// warn reports a condition that has just taken one of reasons, or with none given any bad one.
 	warn := func(before, after []metav1.Condition, conditionType string, reasons ...string) {
 		is := meta.FindStatusCondition(after, conditionType)
 		if is.Status == metav1.ConditionFalse && !sameReason(before, after, conditionType) && is.Reason != NotStored &&
@@ -53,14 +53,14 @@ func (p *Publisher) announce(ctx context.Context, w write) {
 type failovers struct {
 	instanceOf map[string]string
 	moved      int
-	announced  time.Time
+	recorded   time.Time
 }
 
-func (p *Publisher) announceFailovers(ctx context.Context, cluster *v1alpha1.PCECluster, seen *census) {
+func (p *Publisher) recordFailovers(ctx context.Context, cluster *v1alpha1.PCECluster, stored *snapshot) {
 	f := &p.failovers
 	earlier := f.instanceOf
 	f.instanceOf = make(map[string]string, len(earlier))
-	for _, routers := range seen.routers {
+	for _, routers := range stored.routers {
 		for _, router := range routers {
 			if was := earlier[router.ID]; was != "" && was != router.Instance {
 				f.moved++
@@ -68,8 +68,8 @@ func (p *Publisher) announceFailovers(ctx context.Context, cluster *v1alpha1.PCE
 			f.instanceOf[router.ID] = router.Instance
 		}
 	}
-	if f.moved > 0 && time.Since(f.announced) >= failoverInterval {
+	if f.moved > 0 && time.Since(f.recorded) >= failoverInterval {
 		p.api.Event(ctx, cluster, corev1.EventTypeNormal, "Failover", fmt.Sprintf("sessions that moved to another instance: %d", f.moved))
-		f.moved, f.announced = 0, time.Now()
+		f.moved, f.recorded = 0, time.Now()
 	}
 }

@@ -19,7 +19,7 @@ func InForce(intent *v1alpha1.LSPIntent) bool {
 }
 
 func (p planner) intent(intent *v1alpha1.LSPIntent, h *history) *write {
-	if p.seen == nil || p.headEndIsUp(intent) {
+	if p.stored == nil || p.headEndIsUp(intent) {
 		h.awaySince = time.Time{}
 	} else if h.awaySince.IsZero() {
 		h.awaySince = p.now
@@ -29,11 +29,11 @@ func (p planner) intent(intent *v1alpha1.LSPIntent, h *history) *write {
 	if intent.DeletionTimestamp == nil && !held {
 		after := intent.DeepCopy()
 		controllerutil.AddFinalizer(after, v1alpha1.IntentFinalizer)
-		return &write{verb: patchMetadata, urgency: specChange, after: after}
+		return &write{verb: patchMetadata, priority: specChange, after: after}
 	}
 	if intent.DeletionTimestamp != nil && held {
-		if done, warning := p.deletionIsOver(intent, h); done {
-			return &write{verb: patchMetadata, urgency: specChange, after: withoutFinalizer(intent), warning: warning}
+		if done, warning := p.mayRemoveFinalizer(intent, h); done {
+			return &write{verb: patchMetadata, priority: specChange, after: withoutFinalizer(intent), warning: warning}
 		}
 	}
 	if !p.resolved(intent) {
@@ -46,23 +46,23 @@ func (p planner) intent(intent *v1alpha1.LSPIntent, h *history) *write {
 	case equality.Semantic.DeepEqual(before, after.Status):
 		return nil
 	case before.ObservedGeneration != intent.Generation:
-		return &write{verb: updateStatus, urgency: specChange, after: &after}
+		return &write{verb: updateStatus, priority: specChange, after: &after}
 	case !sameReason(before.Conditions, after.Status.Conditions, v1alpha1.ConditionReady):
-		return &write{verb: updateStatus, urgency: stateChange, after: &after}
+		return &write{verb: updateStatus, priority: stateChange, after: &after}
 	}
-	return &write{verb: updateStatus, urgency: detail, after: &after}
+	return &write{verb: updateStatus, priority: detail, after: &after}
 }
 
-// deletionIsOver reports whether the finalizer may go, with a warning if the LSP may be left behind.
+// mayRemoveFinalizer reports whether the finalizer may go, with a warning if the LSP may be left behind.
 // An etcd that is silent, or has just lost its data, is never a reason.
-func (p planner) deletionIsOver(intent *v1alpha1.LSPIntent, h *history) (over bool, warning string) {
+func (p planner) mayRemoveFinalizer(intent *v1alpha1.LSPIntent, h *history) (over bool, warning string) {
 	if intent.Annotations[v1alpha1.ForceDeleteAnnotation] == "true" {
 		return true, "deletion was forced; the router may still have the LSP"
 	}
-	if p.seen == nil || p.notStored != nil || !p.resolved(intent) {
+	if p.stored == nil || p.notStored != nil || !p.resolved(intent) {
 		return false, ""
 	}
-	records := p.seen.intents[intent.Name]
+	records := p.stored.intents[intent.Name]
 	switch {
 	case len(records) == 0 && intent.Status.LSPName == "":
 		return true, "" // no head end ever took it up
@@ -76,7 +76,7 @@ func (p planner) deletionIsOver(intent *v1alpha1.LSPIntent, h *history) (over bo
 
 // headEndIsUp reports whether some router that has yet to act on the intent has a session.
 func (p planner) headEndIsUp(intent *v1alpha1.LSPIntent) bool {
-	return slices.ContainsFunc(p.seen.intents[intent.Name], func(r admin.Intent) bool { return r.Phase != admin.Deleted && p.seen.up[r.Peer] })
+	return slices.ContainsFunc(p.stored.intents[intent.Name], func(r admin.Intent) bool { return r.Phase != admin.Deleted && p.stored.up[r.Peer] })
 }
 
 func (p planner) stateTimeoutAt(intent *v1alpha1.LSPIntent) time.Duration {

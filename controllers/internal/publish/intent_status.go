@@ -14,7 +14,7 @@ import (
 
 func (p planner) intentStatus(intent *v1alpha1.LSPIntent) v1alpha1.LSPIntentStatus {
 	status, ready := intent.Status, etcdUnavailable
-	if p.seen != nil {
+	if p.stored != nil {
 		status, ready = p.describeIntent(intent)
 	}
 	status.ObservedGeneration = intent.Generation
@@ -31,7 +31,7 @@ func (p planner) describeIntent(intent *v1alpha1.LSPIntent) (v1alpha1.LSPIntentS
 		}
 		return kube.Condition(v1alpha1.ConditionReady, false, reason, message)
 	}
-	records := p.seen.intents[intent.Name]
+	records := p.stored.intents[intent.Name]
 	if len(records) == 0 {
 		// The name stays, as the sign that a router may have the LSP.
 		status := v1alpha1.LSPIntentStatus{Peer: intent.Status.Peer, LSPName: intent.Status.LSPName}
@@ -41,7 +41,7 @@ func (p planner) describeIntent(intent *v1alpha1.LSPIntent) (v1alpha1.LSPIntentS
 			return status, notReady(NotStored, "%v", p.notStored)
 		case !known:
 			return status, notReady("UnknownNode", "the topology has no node %s", intent.Spec.From)
-		case slices.ContainsFunc(p.seen.routers[peer], func(r admin.Peer) bool { return r.Session == admin.Up && r.Sync == admin.Synced }):
+		case slices.ContainsFunc(p.stored.routers[peer], func(r admin.Peer) bool { return r.Session == admin.Up && r.Sync == admin.Synced }):
 			return status, notReady("Pending", "the head end's instance has not taken it up yet")
 		}
 		return status, notReady("HeadEndDown", "no router of PCCPeer %s, the head end, has synchronized", peer)
@@ -54,7 +54,7 @@ func (p planner) describeIntent(intent *v1alpha1.LSPIntent) (v1alpha1.LSPIntentS
 		Nodes: record.Nodes, WantedPath: record.WantedPath, ReportedPath: record.ReportedPath,
 	}
 	switch current := record.Generation == intent.Generation; {
-	case !p.seen.up[record.Peer]:
+	case !p.stored.up[record.Peer]:
 		return status, notReady("HeadEndDown", "%s has no session, so this is the last known state", record.Peer)
 	case !current && p.notStored != nil:
 		return status, notReady(NotStored, "%v", p.notStored)

@@ -10,8 +10,8 @@ import (
 	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
 
 	"github.com/pce-operator/pce-operator/api/v1alpha1"
+	"github.com/pce-operator/pce-operator/controllers/internal/etcdclient"
 	"github.com/pce-operator/pce-operator/controllers/internal/kube"
-	"github.com/pce-operator/pce-operator/controllers/internal/link"
 	"github.com/pce-operator/pce-operator/pcepd/admin"
 )
 
@@ -22,27 +22,27 @@ func (p planner) peer(peer *v1alpha1.PCCPeer) *write {
 	switch {
 	case peer.DeletionTimestamp != nil:
 		return nil
-	case peer.Discovered() && p.seen != nil && len(p.seen.routers[peer.Name]) == 0:
-		return &write{verb: remove, urgency: housekeeping, after: peer}
+	case peer.Discovered() && p.stored != nil && len(p.stored.routers[peer.Name]) == 0:
+		return &write{verb: remove, priority: housekeeping, after: peer}
 	case peer.Discovered():
 	case wasDiscovered(peer):
-		return &write{verb: patchMetadata, urgency: specChange, after: released(peer)}
+		return &write{verb: patchMetadata, priority: specChange, after: released(peer)}
 	case !p.resolved(peer):
 		return nil
 	}
 	after := *peer
 	after.Status = p.peerStatus(peer)
-	w := &write{verb: updateStatus, urgency: peerUrgency(&peer.Status, &after.Status), after: &after}
+	w := &write{verb: updateStatus, priority: peerPriority(&peer.Status, &after.Status), after: &after}
 	request, answer := peer.Annotations[v1alpha1.ResyncAnnotation], peer.Status.ResyncRequest
-	if p.seen != nil && request != "" && (answer == nil || answer.Value != request) {
-		w.resync, w.urgency = append([]admin.Peer{}, p.seen.routers[peer.Name]...), min(w.urgency, specChange)
+	if p.stored != nil && request != "" && (answer == nil || answer.Value != request) {
+		w.resync, w.priority = append([]admin.Peer{}, p.stored.routers[peer.Name]...), min(w.priority, specChange)
 	} else if equality.Semantic.DeepEqual(peer.Status, after.Status) {
 		return nil
 	}
 	return w
 }
 
-func peerUrgency(before, after *v1alpha1.PCCPeerStatus) urgency {
+func peerPriority(before, after *v1alpha1.PCCPeerStatus) priority {
 	switch {
 	case before.Session == "":
 		return specChange // no status at all misleads nobody
@@ -56,7 +56,7 @@ func peerUrgency(before, after *v1alpha1.PCCPeerStatus) urgency {
 }
 
 // answerResync acts on a PCCPeer's annotation, unless it already has, and puts the outcome in its status.
-func answerResync(ctx context.Context, connection *link.Link, peer *v1alpha1.PCCPeer, routers []admin.Peer, h *history) {
+func answerResync(ctx context.Context, connection *etcdclient.Connection, peer *v1alpha1.PCCPeer, routers []admin.Peer, h *history) {
 	if value := peer.Annotations[v1alpha1.ResyncAnnotation]; h.answer == nil || h.answer.Value != value {
 		err := resync(ctx, connection, routers)
 		h.answer = &v1alpha1.ResyncRequest{Value: value, Accepted: err == nil, Time: metav1.Now().Rfc3339Copy()}
@@ -67,7 +67,7 @@ func answerResync(ctx context.Context, connection *link.Link, peer *v1alpha1.PCC
 	peer.Status.ResyncRequest = h.answer
 }
 
-func resync(ctx context.Context, connection *link.Link, routers []admin.Peer) error {
+func resync(ctx context.Context, connection *etcdclient.Connection, routers []admin.Peer) error {
 	if len(routers) == 0 {
 		return errors.New("no router that matches is connected")
 	}

@@ -16,8 +16,8 @@ import (
 
 func (p planner) peerStatus(peer *v1alpha1.PCCPeer) v1alpha1.PCCPeerStatus {
 	status, ready := peer.Status, etcdUnavailable
-	if p.seen != nil {
-		ready = describe(&status, p.seen.routers[peer.Name], p.seen.refusals[peer.Name])
+	if p.stored != nil {
+		ready = describe(&status, p.stored.routers[peer.Name], p.stored.refusals[peer.Name])
 	}
 	status.ObservedGeneration = peer.Generation
 	status.Conditions = withConditions(status.Conditions, peer.Generation, p.accepted(peer, status.Conditions, p.PeerProblems[peer.Name]), ready)

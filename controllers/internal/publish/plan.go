@@ -15,11 +15,11 @@ import (
 // detailInterval is the least time between writes to one resource that change only details.
 const detailInterval = 5 * time.Second
 
-// urgency orders writes, most urgent first.
-type urgency int
+// priority orders writes. The lowest value goes first.
+type priority int
 
 const (
-	stateChange urgency = iota
+	stateChange priority = iota
 	specChange
 	housekeeping
 	detail
@@ -37,7 +37,7 @@ const (
 // write turns before into after. Both share memory with the cache.
 type write struct {
 	verb          verb
-	urgency       urgency
+	priority      priority
 	before, after client.Object
 	history       *history
 	// resync, if not nil, has the routers to ask before a PCCPeer's status is written.
@@ -58,16 +58,16 @@ type history struct {
 	awaySince time.Time
 }
 
-// planner holds the inputs of one round. seen is nil while etcd is silent.
+// planner holds the inputs of one round. stored is nil while etcd is silent.
 type planner struct {
-	*declaration
-	seen *census
-	now  time.Time
+	*resolvedConfig
+	stored *snapshot
+	now    time.Time
 }
 
-// plan returns the writes that are due, by urgency and then by who has waited longest.
-func (p *Publisher) plan(d *declaration, seen *census, resources Resources, now time.Time) (writes []write) {
-	round, earlier := planner{d, seen, now}, p.histories
+// plan returns the writes that are due, by priority and then by who has waited longest.
+func (p *Publisher) plan(d *resolvedConfig, stored *snapshot, resources Resources, now time.Time) (writes []write) {
+	round, earlier := planner{d, stored, now}, p.histories
 	p.histories = make(map[types.UID]*history, len(earlier))
 	historyOf := func(key types.UID) *history {
 		p.histories[key] = cmp.Or(earlier[key], &history{})
@@ -84,7 +84,7 @@ func (p *Publisher) plan(d *declaration, seen *census, resources Resources, now 
 		case *v1alpha1.LSPIntent:
 			w = round.intent(object, h)
 		}
-		if w != nil && h.replaced != object.GetResourceVersion() && !now.Before(h.retryAt) && (w.urgency != detail || now.Sub(h.written) >= detailInterval) {
+		if w != nil && h.replaced != object.GetResourceVersion() && !now.Before(h.retryAt) && (w.priority != detail || now.Sub(h.written) >= detailInterval) {
 			w.before, w.history = object, h
 			writes = append(writes, *w)
 		}
@@ -92,12 +92,12 @@ func (p *Publisher) plan(d *declaration, seen *census, resources Resources, now 
 	for _, name := range round.undiscovered(resources.Peers) {
 		// Its name stands in for the UID that it does not have yet.
 		if h := historyOf(types.UID(name)); !now.Before(h.retryAt) && now.Sub(h.written) >= detailInterval {
-			peer := discovered(d.cluster, seen.routers[name][0].ID)
-			writes = append(writes, write{verb: create, urgency: housekeeping, before: peer, after: peer, history: h})
+			peer := discovered(d.cluster, stored.routers[name][0].ID)
+			writes = append(writes, write{verb: create, priority: housekeeping, before: peer, after: peer, history: h})
 		}
 	}
 	slices.SortStableFunc(writes, func(a, b write) int {
-		return cmp.Or(cmp.Compare(a.urgency, b.urgency), a.history.written.Compare(b.history.written))
+		return cmp.Or(cmp.Compare(a.priority, b.priority), a.history.written.Compare(b.history.written))
 	})
 	return writes
 }

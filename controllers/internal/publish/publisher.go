@@ -16,8 +16,8 @@ import (
 	"sigs.k8s.io/controller-runtime/pkg/client"
 	"sigs.k8s.io/controller-runtime/pkg/log"
 
+	"github.com/pce-operator/pce-operator/controllers/internal/etcdclient"
 	"github.com/pce-operator/pce-operator/controllers/internal/kube"
-	"github.com/pce-operator/pce-operator/controllers/internal/link"
 )
 
 const (
@@ -28,10 +28,10 @@ const (
 
 // Publisher keeps the resources of one cluster.
 type Publisher struct {
-	api      *kube.API
-	links    *link.Registry
-	declared atomic.Pointer[declaration]
-	summary  atomic.Pointer[Summary]
+	api         *kube.API
+	connections *etcdclient.Registry
+	config      atomic.Pointer[resolvedConfig]
+	summary     atomic.Pointer[Summary]
 
 	// The rest belongs to Run.
 	lastRead  time.Time
@@ -40,8 +40,8 @@ type Publisher struct {
 }
 
 // NewPublisher returns a Publisher that is idle until it is configured.
-func NewPublisher(api *kube.API, links *link.Registry) *Publisher {
-	return &Publisher{api: api, links: links, lastRead: time.Now()}
+func NewPublisher(api *kube.API, connections *etcdclient.Registry) *Publisher {
+	return &Publisher{api: api, connections: connections, lastRead: time.Now()}
 }
 
 // Summary returns the latest totals, or nil if etcd has not been read yet.
@@ -53,17 +53,17 @@ func (p *Publisher) Run(ctx context.Context) {
 }
 
 func (p *Publisher) round(ctx context.Context) {
-	declared := p.declared.Load()
-	if declared == nil {
+	config := p.config.Load()
+	if config == nil {
 		return
 	}
-	key := client.ObjectKeyFromObject(declared.cluster)
-	connection := p.links.Get(key)
-	seen, err := takeCensus(ctx, connection, declared)
+	key := client.ObjectKeyFromObject(config.cluster)
+	connection := p.connections.Get(key)
+	stored, err := readSnapshot(ctx, connection, config)
 	if err == nil {
 		p.lastRead = time.Now()
-		p.summary.Store(&seen.summary)
-		p.announceFailovers(ctx, declared.cluster, seen)
+		p.summary.Store(&stored.summary)
+		p.recordFailovers(ctx, config.cluster, stored)
 	} else if time.Since(p.lastRead) < etcdGrace {
 		return
 	}
@@ -73,12 +73,12 @@ func (p *Publisher) round(ctx context.Context) {
 		return
 	}
 
-	writes := p.plan(declared, seen, resources, time.Now())
+	writes := p.plan(config, stored, resources, time.Now())
 	deadline := time.Now().Add(roundInterval)
 	for _, w := range writes {
 		if time.Now().After(deadline) {
 			break
 		}
-		p.carryOut(ctx, connection, w, len(writes))
+		p.execute(ctx, connection, w, len(writes))
 	}
 }

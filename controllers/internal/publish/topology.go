@@ -25,5 +25,5 @@ func (p planner) topology(topology *v1alpha1.Topology) *write {
 	if equality.Semantic.DeepEqual(before, after.Status) {
 		return nil
 	}
-	return &write{verb: updateStatus, urgency: stateChange, after: &after}
+	return &write{verb: updateStatus, priority: stateChange, after: &after}
 }

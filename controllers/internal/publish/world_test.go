@@ -63,9 +63,9 @@ func (w *world) planner() planner {
 	inForce := slices.DeleteFunc(slices.Clone(w.intents), func(i v1alpha1.LSPIntent) bool { return !InForce(&i) })
 	result := resolve.Resolve(resolve.Input{Cluster: w.cluster.Spec, Peers: w.peers, Topologies: w.topologies, Intents: inForce})
 	w.publisher.Configure(&w.cluster, Resources{w.peers, w.topologies, inForce}, result, w.notStored)
-	p := planner{declaration: w.publisher.declared.Load(), now: w.now}
+	p := planner{resolvedConfig: w.publisher.config.Load(), now: w.now}
 	if !w.etcdSilent {
-		p.seen = newCensus(p.declaration, w.routers, []admin.Instance{{Refusals: w.refusals}}, w.records, w.now)
+		p.stored = newSnapshot(p.resolvedConfig, w.routers, []admin.Instance{{Refusals: w.refusals}}, w.records, w.now)
 	}
 	return p
 }
@@ -74,7 +74,7 @@ func (w *world) planner() planner {
 func (w *world) round(limit int) (names []string) {
 	w.now = w.now.Add(detailInterval)
 	p := w.planner()
-	writes := w.publisher.plan(p.declaration, p.seen, Resources{slices.Clone(w.peers), w.topologies, w.intents}, w.now)
+	writes := w.publisher.plan(p.resolvedConfig, p.stored, Resources{slices.Clone(w.peers), w.topologies, w.intents}, w.now)
 	for _, write := range writes[:min(limit, len(writes))] {
 		names = append(names, write.after.GetName())
 		write.history.written, write.history.replaced = w.now, write.before.GetResourceVersion()

@@ -10,8 +10,8 @@ import (
 	"sigs.k8s.io/controller-runtime/pkg/log"
 
 	"github.com/pce-operator/pce-operator/api/v1alpha1"
+	"github.com/pce-operator/pce-operator/controllers/internal/etcdclient"
 	"github.com/pce-operator/pce-operator/controllers/internal/kube"
-	"github.com/pce-operator/pce-operator/controllers/internal/link"
 )
 
 const (
@@ -20,8 +20,8 @@ const (
 	retryPause = 10 * time.Second
 )
 
-// carryOut makes one of backlog writes.
-func (p *Publisher) carryOut(ctx context.Context, connection *link.Link, w write, backlog int) {
+// execute makes one of backlog writes.
+func (p *Publisher) execute(ctx context.Context, connection *etcdclient.Connection, w write, backlog int) {
 	if peer, ok := w.after.(*v1alpha1.PCCPeer); ok && w.resync != nil {
 		answerResync(ctx, connection, peer, w.resync, w.history)
 	}
@@ -32,7 +32,7 @@ func (p *Publisher) carryOut(ctx context.Context, connection *link.Link, w write
 			p.api.Event(ctx, w.before, corev1.EventTypeWarning, "Abandoned", w.warning)
 		}
 		if w.verb == updateStatus && backlog <= maxBacklogForEvents {
-			p.announce(ctx, w)
+			p.recordEvents(ctx, w)
 		}
 	case apierrors.IsConflict(err) || apierrors.IsNotFound(err) || ctx.Err() != nil:
 		// The next round sees what happened.
@@ -42,9 +42,9 @@ func (p *Publisher) carryOut(ctx context.Context, connection *link.Link, w write
 	}
 }
 
-// send makes the write in its turn, unless the resource has changed since it was planned.
+// send makes the write within the rate limit, unless the resource has changed since it was planned.
 func (w write) send(ctx context.Context, api *kube.API) error {
-	if err := api.Spend(ctx); err != nil {
+	if err := api.WaitToWrite(ctx); err != nil {
 		return err
 	}
 	ctx, cancel := context.WithTimeout(ctx, writeTimeout)

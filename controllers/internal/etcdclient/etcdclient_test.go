@@ -1,4 +1,4 @@
-package link
+package etcdclient
 
 import (
 	"strings"
@@ -12,19 +12,19 @@ import (
 	"github.com/pce-operator/pce-operator/internal/testing/etcdtest"
 )
 
-func TestLinksFollowTheSpecAndKeepClustersApart(t *testing.T) {
-	var links Registry
-	connect := func(namespace, endpoint string) *Link {
+func TestConnectionsFollowTheSpecAndKeepClustersApart(t *testing.T) {
+	var connections Registry
+	connect := func(namespace, endpoint string) *Connection {
 		t.Helper()
 		cluster := &v1alpha1.PCECluster{}
 		cluster.Name, cluster.Namespace = "core", namespace
 		cluster.Spec.Etcd.External = &v1alpha1.ExternalEtcd{Endpoints: []string{endpoint}}
-		link, err := links.Connect(build.Cluster{PCECluster: cluster}, nil)
+		connection, err := connections.Connect(build.Cluster{PCECluster: cluster}, nil)
 		if err != nil {
 			t.Fatal(err)
 		}
-		t.Cleanup(func() { links.Disconnect(client.ObjectKeyFromObject(cluster)) })
-		return link
+		t.Cleanup(func() { connections.Disconnect(client.ObjectKeyFromObject(cluster)) })
+		return connection
 	}
 	shared := etcdtest.Start(t)
 	a := connect("a", shared)
@@ -35,10 +35,10 @@ func TestLinksFollowTheSpecAndKeepClustersApart(t *testing.T) {
 		t.Errorf("a namesake in another namespace reads %+v, error %v", stored, err)
 	}
 	if connect("a", shared) != a {
-		t.Error("the same settings made a new link")
+		t.Error("the same settings made a new connection")
 	}
 	if connect("a", etcdtest.Start(t)) == a || a.Client.Ctx().Err() == nil {
-		t.Error("new endpoints left the old link open")
+		t.Error("new endpoints left the old connection open")
 	}
 }
 

@@ -18,8 +18,8 @@ import (
 // NotStored is the reason of a resource whose latest change has not reached etcd.
 const NotStored = "NotStored"
 
-// declaration is a cluster's resolved configuration, and what it was made from.
-type declaration struct {
+// resolvedConfig is a cluster's resolved configuration, and what it was made from.
+type resolvedConfig struct {
 	resolve.Result
 	cluster *v1alpha1.PCECluster
 	// notStored is why etcd does not have Config, or nil.
@@ -35,7 +35,7 @@ type declaration struct {
 
 // Configure says what resources were resolved to, and why that is not stored if it is not.
 func (p *Publisher) Configure(cluster *v1alpha1.PCECluster, resources Resources, result resolve.Result, notStored error) {
-	d := &declaration{
+	d := &resolvedConfig{
 		Result: result, cluster: cluster, notStored: notStored, admission: settings.NewAdmission(result.Config),
 		generations: map[types.UID]int64{}, byID: map[string]string{}, peerOfNode: map[string]string{},
 	}
@@ -50,15 +50,15 @@ func (p *Publisher) Configure(cluster *v1alpha1.PCECluster, resources Resources,
 			d.peerOfNode[node.Name] = cmp.Or(node.Peer, node.Name)
 		}
 	}
-	p.declared.Store(d)
+	p.config.Store(d)
 }
 
-func (d *declaration) resolved(object metav1.Object) bool {
+func (d *resolvedConfig) resolved(object metav1.Object) bool {
 	return d.generations[object.GetUID()] == object.GetGeneration()
 }
 
 // accepted returns the condition Accepted, which turns True only once the generation is in etcd.
-func (d *declaration) accepted(object metav1.Object, conditions []metav1.Condition, problems []resolve.Problem) metav1.Condition {
+func (d *resolvedConfig) accepted(object metav1.Object, conditions []metav1.Condition, problems []resolve.Problem) metav1.Condition {
 	was := meta.FindStatusCondition(conditions, v1alpha1.ConditionAccepted)
 	if d.notStored != nil && (was == nil || was.Status != metav1.ConditionTrue || was.ObservedGeneration != object.GetGeneration()) {
 		problems = append(slices.Clip(problems), resolve.Problem{Reason: NotStored, Message: d.notStored.Error()})
@@ -66,8 +66,8 @@ func (d *declaration) accepted(object metav1.Object, conditions []metav1.Conditi
 	return kube.Accepted(problems)
 }
 
-// peerOf names the PCCPeer that tells of a router, whether or not it lets it in.
-func (d *declaration) peerOf(id, address string) (name string, declared bool) {
+// peerOf names the PCCPeer whose status reports a router, whether or not it admits the router.
+func (d *resolvedConfig) peerOf(id, address string) (name string, declared bool) {
 	parsed, _ := netip.ParseAddr(address)
 	if peer, _ := d.admission.Match(id, parsed); peer != nil {
 		return peer.Name, true

@@ -10,8 +10,8 @@ import (
 	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
 
 	"github.com/pce-operator/pce-operator/api/v1alpha1"
+	"github.com/pce-operator/pce-operator/controllers/internal/etcdclient"
 	"github.com/pce-operator/pce-operator/controllers/internal/kube"
-	"github.com/pce-operator/pce-operator/controllers/internal/link"
 	"github.com/pce-operator/pce-operator/pcepd/admin"
 )
 
@@ -27,8 +27,8 @@ type Summary struct {
 	Refusals []v1alpha1.Refusal
 }
 
-// census is the state in etcd, sorted by the PCCPeer that it belongs to.
-type census struct {
+// snapshot is one reading of the routers and intents in etcd, indexed by the resource that reports them.
+type snapshot struct {
 	// routers and refusals are keyed by the name of a PCCPeer, declared or discovered.
 	routers  map[string][]admin.Peer
 	refusals map[string]admin.Refusal
@@ -41,7 +41,7 @@ type census struct {
 	summary Summary
 }
 
-func takeCensus(ctx context.Context, connection *link.Link, d *declaration) (*census, error) {
+func readSnapshot(ctx context.Context, connection *etcdclient.Connection, d *resolvedConfig) (*snapshot, error) {
 	if connection == nil {
 		return nil, errors.New("not connected to etcd")
 	}
@@ -59,11 +59,11 @@ func takeCensus(ctx context.Context, connection *link.Link, d *declaration) (*ce
 			return nil, err
 		}
 	}
-	return newCensus(d, routers, instances, intents, time.Now()), nil
+	return newSnapshot(d, routers, instances, intents, time.Now()), nil
 }
 
-func newCensus(d *declaration, routers []admin.Peer, instances []admin.Instance, intents []admin.Intent, now time.Time) *census {
-	c := &census{routers: map[string][]admin.Peer{}, refusals: map[string]admin.Refusal{}, up: map[string]bool{}, intents: map[string][]admin.Intent{}}
+func newSnapshot(d *resolvedConfig, routers []admin.Peer, instances []admin.Instance, intents []admin.Intent, now time.Time) *snapshot {
+	c := &snapshot{routers: map[string][]admin.Peer{}, refusals: map[string]admin.Refusal{}, up: map[string]bool{}, intents: map[string][]admin.Intent{}}
 	for _, intent := range intents {
 		c.intents[intent.Name] = append(c.intents[intent.Name], intent)
 	}
@@ -84,12 +84,12 @@ func newCensus(d *declaration, routers []admin.Peer, instances []admin.Instance,
 			}
 		}
 	}
-	c.noteRefusals(d, instances, connected, now)
+	c.addRefusals(d, instances, connected, now)
 	return c
 }
 
-// noteRefusals keeps the recent refusals of routers that have not connected since.
-func (c *census) noteRefusals(d *declaration, instances []admin.Instance, connected map[[2]string]time.Time, now time.Time) {
+// addRefusals keeps the recent refusals of routers that have not connected since.
+func (c *snapshot) addRefusals(d *resolvedConfig, instances []admin.Instance, connected map[[2]string]time.Time, now time.Time) {
 	latest := map[[2]string]admin.Refusal{}
 	for _, instance := range instances {
 		for _, refusal := range instance.Refusals {

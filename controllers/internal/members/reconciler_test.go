@@ -18,7 +18,7 @@ import (
 	"github.com/pce-operator/pce-operator/internal/testing/etcdtest"
 )
 
-// A real etcd takes the first seat, and the keeper makes room for the second.
+// A real etcd takes the first replica, and the reconciler makes room for the second.
 func TestEmptyPodIsAdmittedAsALearner(t *testing.T) {
 	etcd, err := etcdstore.Dial(etcdstore.Options{Endpoints: []string{etcdtest.Start(t)}})
 	if err != nil {
@@ -30,21 +30,21 @@ func TestEmptyPodIsAdmittedAsALearner(t *testing.T) {
 	learnerPeer := httptest.NewServer(http.NotFoundHandler())
 	defer learnerPeer.Close()
 	// Addresses, not the pods' names, which etcd would look up.
-	seats := []seat{
+	replicas := []replica{
 		observe(build.Member{Name: "a"}, podIn("ready"), "ca"),
 		observe(build.Member{Name: "b", PeerURL: learnerPeer.URL}, podIn("empty"), "ca"),
 	}
-	pod := seats[1].pod
+	pod := replicas[1].pod
 	pod.Name, pod.UID = "b", "b-1"
 	pods := fake.NewClientBuilder().WithObjects(pod).Build()
-	keeper := Keeper{API: kube.New(pods, pods, &events.FakeRecorder{}), Etcd: etcd, Cluster: cluster, Authority: "ca"}
-	seats[0].PeerURL = keeper.roster(t.Context(), seats)[0].PeerURLs[0]
+	reconciler := Reconciler{API: kube.New(pods, pods, &events.FakeRecorder{}), Etcd: etcd, Cluster: cluster, Authority: "ca"}
+	replicas[0].PeerURL = reconciler.memberList(t.Context(), replicas)[0].PeerURLs[0]
 
 	var taken []action
-	for deadline := time.Now().Add(time.Minute); !seats[1].ticketed && time.Now().Before(deadline); {
-		members := keeper.roster(t.Context(), seats)
-		for _, s := range plan(seats, members) {
-			if err := keeper.take(t.Context(), s, seats, members); err != nil {
+	for deadline := time.Now().Add(time.Minute); !replicas[1].ticketed && time.Now().Before(deadline); {
+		members := reconciler.memberList(t.Context(), replicas)
+		for _, s := range plan(replicas, members) {
+			if err := reconciler.execute(t.Context(), s, replicas, members); err != nil {
 				t.Fatal(s.action, err)
 			}
 			taken = append(taken, s.action)
@@ -52,14 +52,14 @@ func TestEmptyPodIsAdmittedAsALearner(t *testing.T) {
 		if err := pods.Get(t.Context(), client.ObjectKeyFromObject(pod), pod); err != nil {
 			t.Fatal(err)
 		}
-		seats[1] = observe(seats[1].Member, pod, "ca")
+		replicas[1] = observe(replicas[1].Member, pod, "ca")
 	}
 
-	learner := keeper.roster(t.Context(), seats).find(seats[1])
+	learner := reconciler.memberList(t.Context(), replicas).find(replicas[1])
 	if fmt.Sprint(taken) != fmt.Sprint([]action{add, admit}) || learner == nil || !learner.IsLearner {
 		t.Errorf("steps %v gave the member %v", taken, learner)
 	}
-	want := "a=" + seats[0].PeerURL + ",b=" + learnerPeer.URL
+	want := "a=" + replicas[0].PeerURL + ",b=" + learnerPeer.URL
 	if got := pod.Annotations; got[build.InitialClusterAnnotation] != want || got[build.InitialStateAnnotation] != "existing" {
 		t.Errorf("the pod has %v, want to join %s", got, want)
 	}

@@ -18,9 +18,9 @@ import (
 
 const maintenanceInterval = 10 * time.Second
 
-// companion is what lives as long as a PCECluster: the loops that are too fast
-// or too slow for a reconciliation, and caches. Losing it loses nothing.
-type companion struct {
+// clusterState is what the operator holds for a PCECluster between reconciliations: its
+// background loops (status, etcd maintenance) and caches. All of it is rebuilt after a restart.
+type clusterState struct {
 	uid       types.UID
 	stop      context.CancelFunc
 	publisher *publish.Publisher
@@ -33,40 +33,40 @@ type companion struct {
 	statusWritten time.Time
 }
 
-func (r *Reconciler) companionOf(ctx context.Context, cluster *v1alpha1.PCECluster) *companion {
+func (r *Reconciler) stateOf(ctx context.Context, cluster *v1alpha1.PCECluster) *clusterState {
 	key := client.ObjectKeyFromObject(cluster)
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	if c := r.companions[key]; c != nil {
+	if c := r.states[key]; c != nil {
 		if c.uid == cluster.UID {
 			return c
 		}
 		c.stop()
 	}
-	// It runs until dismissed, or until the process ends with its leadership.
+	// It runs until the cluster is deleted, or until the process ends with its leadership.
 	ctx, stop := context.WithCancel(log.IntoContext(context.WithoutCancel(ctx), log.Log.WithValues("cluster", key.String())))
-	c := &companion{uid: cluster.UID, stop: stop, publisher: publish.NewPublisher(r.API, r.Links)}
+	c := &clusterState{uid: cluster.UID, stop: stop, publisher: publish.NewPublisher(r.API, r.Connections)}
 	go c.publisher.Run(ctx)
 	go wait.UntilWithContext(ctx, func(ctx context.Context) {
-		if link, quota := r.Links.Get(key), c.quota.Load(); link != nil && quota > 0 {
-			if err := etcdstore.Maintain(ctx, link.Client, quota); err != nil && ctx.Err() == nil {
+		if connection, quota := r.Connections.Get(key), c.quota.Load(); connection != nil && quota > 0 {
+			if err := etcdstore.Maintain(ctx, connection.Client, quota); err != nil && ctx.Err() == nil {
 				log.FromContext(ctx).Info("etcd upkeep is incomplete", "cause", err.Error())
 			}
 		}
 	}, maintenanceInterval)
-	if r.companions == nil {
-		r.companions = map[types.NamespacedName]*companion{}
+	if r.states == nil {
+		r.states = map[types.NamespacedName]*clusterState{}
 	}
-	r.companions[key] = c
+	r.states[key] = c
 	return c
 }
 
-func (r *Reconciler) dismiss(key types.NamespacedName) {
+func (r *Reconciler) forget(key types.NamespacedName) {
 	r.mu.Lock()
-	if c := r.companions[key]; c != nil {
+	if c := r.states[key]; c != nil {
 		c.stop()
-		delete(r.companions, key)
+		delete(r.states, key)
 	}
 	r.mu.Unlock()
-	r.Links.Disconnect(key)
+	r.Connections.Disconnect(key)
 }

@@ -14,12 +14,12 @@ import (
 	"github.com/pce-operator/pce-operator/internal/tools/etcdgate"
 )
 
-// seat is a place in etcd, and the pod that has it.
-type seat struct {
+// replica is one ordinal of etcd's StatefulSet: the member that it should run, and the state of its pod.
+type replica struct {
 	build.Member
 	pod    *corev1.Pod
 	volume volume
-	// ticketed means that the pod may start etcd on an empty volume.
+	// ticketed means that the pod has a ticket: the annotation that lets etcd start on an empty volume.
 	ticketed bool
 	// atGate means that the pod's second init container is running.
 	atGate bool
@@ -51,8 +51,8 @@ const (
 const noDataMessage = "cannot fetch cluster info from peer urls"
 
 // observe reads a pod, which may be nil. authority identifies the current CA.
-func observe(member build.Member, pod *corev1.Pod, authority string) seat {
-	s := seat{Member: member, pod: pod, volume: unknown}
+func observe(member build.Member, pod *corev1.Pod, authority string) replica {
+	s := replica{Member: member, pod: pod, volume: unknown}
 	if pod == nil || pod.DeletionTimestamp != nil {
 		return s
 	}
@@ -88,4 +88,4 @@ func statusOf(statuses []corev1.ContainerStatus, name string) corev1.ContainerSt
 }
 
 // settled reports whether there is nothing to do for the pod.
-func (s seat) settled() bool { return s.ready && !s.ticketed && !s.stuck }
+func (s replica) settled() bool { return s.ready && !s.ticketed && !s.stuck }

@@ -1,6 +1,6 @@
-// Package link holds the operator's connection to each cluster's etcd. The
+// Package etcdclient holds the operator's connection to each cluster's etcd. The
 // cluster reconciler makes it; any reconciler may use it.
-package link
+package etcdclient
 
 import (
 	"crypto/tls"
@@ -17,29 +17,29 @@ import (
 	"github.com/pce-operator/pce-operator/internal/storage/etcdstore"
 )
 
-// Link is a connection to one cluster's etcd. It is closed when its settings
+// Connection is a client of one cluster's etcd. It is closed when its settings
 // change, so get it again for each piece of work.
-type Link struct {
+type Connection struct {
 	*etcdstore.Store
 	Client   *clientv3.Client
 	settings string
 }
 
-// Registry has the links by PCECluster. Its zero value is ready.
+// Registry has the connections by PCECluster. Its zero value is ready.
 type Registry struct {
-	mu    sync.Mutex
-	links map[types.NamespacedName]*Link
+	mu          sync.Mutex
+	connections map[types.NamespacedName]*Connection
 }
 
-// Get returns a cluster's link, or nil while it has none.
-func (r *Registry) Get(cluster types.NamespacedName) *Link {
+// Get returns a cluster's connection, or nil while it has none.
+func (r *Registry) Get(cluster types.NamespacedName) *Connection {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	return r.links[cluster]
+	return r.connections[cluster]
 }
 
-// Connect returns a cluster's link, which is new if the endpoints or the Secret's data changed.
-func (r *Registry) Connect(cluster build.Cluster, secret map[string][]byte) (*Link, error) {
+// Connect returns a cluster's connection, which is new if the endpoints or the Secret's data changed.
+func (r *Registry) Connect(cluster build.Cluster, secret map[string][]byte) (*Connection, error) {
 	key := types.NamespacedName{Namespace: cluster.Namespace, Name: cluster.Name}
 	endpoints := cluster.EtcdEndpoints()
 	settings := build.Digest(endpoints, secret)
@@ -54,25 +54,25 @@ func (r *Registry) Connect(cluster build.Cluster, secret map[string][]byte) (*Li
 	if err != nil {
 		return nil, err
 	}
-	link := &Link{Store: etcdstore.New(client, cluster.StoreName()), Client: client, settings: settings}
+	connection := &Connection{Store: etcdstore.New(client, cluster.StoreName()), Client: client, settings: settings}
 	r.Disconnect(key)
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	if r.links == nil {
-		r.links = map[types.NamespacedName]*Link{}
+	if r.connections == nil {
+		r.connections = map[types.NamespacedName]*Connection{}
 	}
-	r.links[key] = link
-	return link, nil
+	r.connections[key] = connection
+	return connection, nil
 }
 
-// Disconnect closes a cluster's link, if it has one.
+// Disconnect closes a cluster's connection, if it has one.
 func (r *Registry) Disconnect(cluster types.NamespacedName) {
 	r.mu.Lock()
-	link := r.links[cluster]
-	delete(r.links, cluster)
+	connection := r.connections[cluster]
+	delete(r.connections, cluster)
 	r.mu.Unlock()
-	if link != nil {
-		_ = link.Client.Close() // it reports only that its context ended
+	if connection != nil {
+		_ = connection.Client.Close() // it reports only that its context ended
 	}
 }
 

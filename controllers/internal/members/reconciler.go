@@ -26,8 +26,8 @@ const (
 	remindInterval     = 3 * time.Second
 )
 
-// Keeper looks after the members of one cluster.
-type Keeper struct {
+// Reconciler reconciles the etcd membership of one PCECluster.
+type Reconciler struct {
 	API     *kube.API
 	Etcd    clientv3.Cluster
 	Cluster build.Cluster
@@ -35,27 +35,27 @@ type Keeper struct {
 	Authority string
 }
 
-// Keep takes the next steps, and returns the health that it found.
-func (k Keeper) Keep(ctx context.Context) (Health, error) {
-	seats, err := k.seats(ctx, k.API)
-	if err == nil && slices.ContainsFunc(seats, func(s seat) bool { return !s.settled() }) {
+// Reconcile takes the next steps, and returns the health that it found.
+func (r Reconciler) Reconcile(ctx context.Context) (Health, error) {
+	replicas, err := r.replicas(ctx, r.API)
+	if err == nil && slices.ContainsFunc(replicas, func(s replica) bool { return !s.settled() }) {
 		// The cache may not yet show a ticket that the last pass granted.
-		seats, err = k.seats(ctx, k.API.Live)
+		replicas, err = r.replicas(ctx, r.API.Live)
 	}
 	if err != nil {
 		return Health{Reason: "Unavailable", Message: err.Error()}, err
 	}
-	members := k.roster(ctx, seats)
-	health := assess(seats, members)
-	for _, s := range plan(seats, members) {
-		err := k.take(ctx, s, seats, members)
+	members := r.memberList(ctx, replicas)
+	health := healthOf(replicas, members)
+	for _, s := range plan(replicas, members) {
+		err := r.execute(ctx, s, replicas, members)
 		if errors.Is(err, rpctypes.ErrUnhealthy) || errors.Is(err, rpctypes.ErrMemberLearnerNotReady) {
 			break // etcd's way to say "not yet"
 		} else if err != nil {
-			return health, fmt.Errorf("etcd member %s: %w", s.seat.Name, err)
+			return health, fmt.Errorf("etcd member %s: %w", s.replica.Name, err)
 		}
 		if event, ok := stepEvents[s.action]; ok {
-			k.API.RelatedEvent(ctx, k.Cluster.PCECluster, s.seat.pod, event.eventType, string(s.action), s.seat.Name+" "+event.message)
+			r.API.RelatedEvent(ctx, r.Cluster.PCECluster, s.replica.pod, event.eventType, string(s.action), s.replica.Name+" "+event.message)
 		}
 	}
 	return health, nil
@@ -70,87 +70,87 @@ var stepEvents = map[action]struct{ eventType, message string }{
 	discard: {corev1.EventTypeWarning, "belongs to no etcd that can have a quorum; its volume was deleted"},
 }
 
-func (k Keeper) seats(ctx context.Context, reader client.Reader) ([]seat, error) {
+func (r Reconciler) replicas(ctx context.Context, reader client.Reader) ([]replica, error) {
 	var pods corev1.PodList
-	if err := reader.List(ctx, &pods, client.InNamespace(k.Cluster.Namespace), client.MatchingLabels(k.Cluster.EtcdSelector())); err != nil {
+	if err := reader.List(ctx, &pods, client.InNamespace(r.Cluster.Namespace), client.MatchingLabels(r.Cluster.EtcdSelector())); err != nil {
 		return nil, err
 	}
 	byName := map[string]*corev1.Pod{}
 	for i := range pods.Items {
 		byName[pods.Items[i].Name] = &pods.Items[i]
 	}
-	var seats []seat
-	for _, member := range k.Cluster.EtcdMembers() {
-		seats = append(seats, observe(member, byName[member.Name], k.Authority))
+	var replicas []replica
+	for _, member := range r.Cluster.EtcdMembers() {
+		replicas = append(replicas, observe(member, byName[member.Name], r.Authority))
 	}
-	return seats, nil
+	return replicas, nil
 }
 
-func (k Keeper) roster(ctx context.Context, seats []seat) roster {
-	if !slices.ContainsFunc(seats, func(s seat) bool { return s.volume == inUse }) {
+func (r Reconciler) memberList(ctx context.Context, replicas []replica) memberList {
+	if !slices.ContainsFunc(replicas, func(s replica) bool { return s.volume == inUse }) {
 		return nil // nobody is there to ask
 	}
 	ctx, cancel := context.WithTimeout(ctx, etcdTimeout)
 	defer cancel()
-	list, err := k.Etcd.MemberList(ctx) // linearizable
+	list, err := r.Etcd.MemberList(ctx) // linearizable
 	if err != nil {
 		return nil
 	}
 	return list.Members
 }
 
-func (k Keeper) take(ctx context.Context, s step, seats []seat, members roster) (err error) {
+func (r Reconciler) execute(ctx context.Context, s step, replicas []replica, members memberList) (err error) {
 	etcdCtx, cancel := context.WithTimeout(ctx, etcdTimeout)
 	defer cancel()
-	pod := s.seat.pod
+	pod := s.replica.pod
 	switch s.action {
 	case found:
 		// The token makes a new cluster ID, so that no member of an earlier etcd can mix in.
-		return k.setTicket(ctx, pod, string(seats[0].pod.UID), newCluster, initialCluster(seats))
+		return r.setTicket(ctx, pod, string(replicas[0].pod.UID), newCluster, initialCluster(replicas))
 	case admit:
-		present := slices.DeleteFunc(slices.Clone(seats), func(s seat) bool { return members.find(s) == nil })
-		return k.setTicket(ctx, pod, string(pod.UID), existingCluster, initialCluster(present))
+		present := slices.DeleteFunc(slices.Clone(replicas), func(s replica) bool { return members.find(s) == nil })
+		return r.setTicket(ctx, pod, string(pod.UID), existingCluster, initialCluster(present))
 	case revoke:
-		return k.setTicket(ctx, pod, "", existingCluster, "")
+		return r.setTicket(ctx, pod, "", existingCluster, "")
 	case remind:
 		// The kubelet can miss a ticket that arrives while it syncs the pod, and looks again
 		// only after a minute, or at the pod's next change.
 		if now := time.Now().UTC().Truncate(remindInterval).Format(time.RFC3339); pod.Annotations[reminderAnnotation] != now {
 			patch := client.MergeFrom(pod.DeepCopy())
 			pod.Annotations[reminderAnnotation] = now
-			err = client.IgnoreNotFound(k.API.Patch(ctx, pod, patch))
+			err = client.IgnoreNotFound(r.API.Patch(ctx, pod, patch))
 		}
 	case remove:
-		_, err = k.Etcd.MemberRemove(etcdCtx, members.find(s.seat).ID)
+		_, err = r.Etcd.MemberRemove(etcdCtx, members.find(s.replica).ID)
 	case add:
-		_, err = k.Etcd.MemberAddAsLearner(etcdCtx, []string{s.seat.PeerURL})
+		_, err = r.Etcd.MemberAddAsLearner(etcdCtx, []string{s.replica.PeerURL})
 	case promote:
-		_, err = k.Etcd.MemberPromote(etcdCtx, members.find(s.seat).ID)
+		_, err = r.Etcd.MemberPromote(etcdCtx, members.find(s.replica).ID)
 	case discard:
-		claim := &corev1.PersistentVolumeClaim{ObjectMeta: metav1.ObjectMeta{Namespace: pod.Namespace, Name: s.seat.Claim}}
-		if err := k.API.Delete(ctx, claim); client.IgnoreNotFound(err) != nil {
+		claim := &corev1.PersistentVolumeClaim{ObjectMeta: metav1.ObjectMeta{Namespace: pod.Namespace, Name: s.replica.Claim}}
+		if err := r.API.Delete(ctx, claim); client.IgnoreNotFound(err) != nil {
 			return err
 		}
 		fallthrough
 	case restart:
-		err = client.IgnoreNotFound(k.API.Delete(ctx, pod, client.Preconditions{UID: &pod.UID}))
+		err = client.IgnoreNotFound(r.API.Delete(ctx, pod, client.Preconditions{UID: &pod.UID}))
 	}
 	return err
 }
 
-func (k Keeper) setTicket(ctx context.Context, pod *corev1.Pod, ticket, state, cluster string) error {
+func (r Reconciler) setTicket(ctx context.Context, pod *corev1.Pod, ticket, state, cluster string) error {
 	// A UID in a patch is a precondition: the ticket is for this pod, not for a successor of the same name.
 	before := pod.DeepCopy()
 	before.UID = ""
 	pod.Annotations[build.TicketAnnotation] = ticket
 	pod.Annotations[build.InitialStateAnnotation] = state
 	pod.Annotations[build.InitialClusterAnnotation] = cluster
-	return k.API.Patch(ctx, pod, client.MergeFrom(before))
+	return r.API.Patch(ctx, pod, client.MergeFrom(before))
 }
 
-func initialCluster(seats []seat) string {
-	entries := make([]string, len(seats))
-	for i, s := range seats {
+func initialCluster(replicas []replica) string {
+	entries := make([]string, len(replicas))
+	for i, s := range replicas {
 		entries[i] = s.Name + "=" + s.PeerURL
 	}
 	return strings.Join(entries, ",")
