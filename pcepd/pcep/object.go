@@ -81,6 +81,9 @@ func DecodeObjects(b []byte) ([]Object, error) {
 		if err != nil {
 			return nil, err
 		}
+		if objects == nil {
+			objects = make([]Object, 0, 6) // enough for most reports
+		}
 		objects = append(objects, raw.decode())
 		b = rest
 	}

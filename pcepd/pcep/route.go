@@ -131,7 +131,14 @@ func (e *encoder) hops(hops []Hop) {
 }
 
 func decodeHops(b []byte) []Hop {
-	var hops []Hop
+	if len(b) == 0 {
+		return nil
+	}
+	n := 0
+	for rest := b; len(rest) > 0; rest = rest[rest[1]:] {
+		n++
+	}
+	hops := make([]Hop, 0, n)
 	for ; len(b) > 0; b = b[b[1]:] {
 		hops = append(hops, Hop{Loose: b[0]&0x80 != 0, Subobject: decodeSubobject(b[0]&0x7f, b[2:b[1]:b[1]])})
 	}
