@@ -23,6 +23,7 @@ func AddToScheme(scheme *runtime.Scheme) error {
 		&SyncPolicy{}, &SyncPolicyList{},
 		&PCCPeer{}, &PCCPeerList{},
 		&Topology{}, &TopologyList{},
+		&TopologyFeed{}, &TopologyFeedList{},
 		&LSPIntent{}, &LSPIntentList{},
 	)
 	metav1.AddToGroupVersion(scheme, GroupVersion)

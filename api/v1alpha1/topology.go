@@ -71,8 +71,27 @@ type Node struct {
 	// +kubebuilder:validation:MaxLength=45
 	RouterID string `json:"routerID"`
 
-	// NodeSID is the label that reaches the node by the IGP: the SRGB's base plus its index.
+	// Addresses are the node's other addresses. LSPs may end at any of them.
+	// +listType=set
+	// +kubebuilder:validation:MaxItems=64
+	// +kubebuilder:validation:items:MaxLength=45
+	Addresses *[]string `json:"addresses,omitempty"` // a pointer, so that Node stays comparable
+
+	// NodeSID is the label that reaches the node by the IGP: its SRGB's base plus its index.
 	NodeSID Label `json:"nodeSID,omitempty"`
+
+	// SRGB is the node's segment routing global block. It is needed only if blocks
+	// differ between nodes, and then on every node that has a nodeSID.
+	SRGB *LabelRange `json:"srgb,omitempty"`
+
+	// EndSID is the node's SRv6 End SID.
+	// +kubebuilder:validation:MaxLength=45
+	EndSID string `json:"endSID,omitempty"`
+
+	// SRv6MSD is the most SRv6 SIDs that the node can impose.
+	// +kubebuilder:validation:Minimum=1
+	// +kubebuilder:validation:Maximum=255
+	SRv6MSD int32 `json:"srv6MSD,omitempty"`
 
 	// Peer is the router's PCCPeer.
 	Peer ObjectName `json:"peer,omitempty"`
@@ -126,11 +145,38 @@ type Link struct {
 	// BAddress is B's interface.
 	// +kubebuilder:validation:MaxLength=45
 	BAddress string `json:"bAddress,omitempty"`
+	// AAddresses are the other addresses of A's interface.
+	// +listType=set
+	// +kubebuilder:validation:MaxItems=16
+	// +kubebuilder:validation:items:MaxLength=45
+	AAddresses []string `json:"aAddresses,omitempty"`
+	// BAddresses are the other addresses of B's interface.
+	// +listType=set
+	// +kubebuilder:validation:MaxItems=16
+	// +kubebuilder:validation:items:MaxLength=45
+	BAddresses []string `json:"bAddresses,omitempty"`
 
 	// ASID is A's adjacency SID towards B.
 	ASID Label `json:"aSID,omitempty"`
 	// BSID is B's adjacency SID towards A.
 	BSID Label `json:"bSID,omitempty"`
+	// AProtectedSID is A's adjacency SID with fast reroute.
+	AProtectedSID Label `json:"aProtectedSID,omitempty"`
+	// BProtectedSID is B's adjacency SID with fast reroute.
+	BProtectedSID Label `json:"bProtectedSID,omitempty"`
+
+	// AEndXSID is A's SRv6 End.X SID towards B.
+	// +kubebuilder:validation:MaxLength=45
+	AEndXSID string `json:"aEndXSID,omitempty"`
+	// BEndXSID is B's SRv6 End.X SID towards A.
+	// +kubebuilder:validation:MaxLength=45
+	BEndXSID string `json:"bEndXSID,omitempty"`
+	// AProtectedEndXSID is A's End.X SID with fast reroute.
+	// +kubebuilder:validation:MaxLength=45
+	AProtectedEndXSID string `json:"aProtectedEndXSID,omitempty"`
+	// BProtectedEndXSID is B's End.X SID with fast reroute.
+	// +kubebuilder:validation:MaxLength=45
+	BProtectedEndXSID string `json:"bProtectedEndXSID,omitempty"`
 
 	// Affinities are the link's administrative groups.
 	// +listType=set
@@ -141,6 +187,9 @@ type Link struct {
 	// +listType=set
 	// +kubebuilder:validation:MaxItems=256
 	SRLGs []Uint32 `json:"srlgs,omitempty"`
+
+	// Reverse has the values that differ in the direction from B to A.
+	Reverse *LinkDirection `json:"reverse,omitempty"`
 }
 
 // TopologyStatus says whether the topology is in force.

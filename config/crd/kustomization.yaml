@@ -7,3 +7,4 @@ resources:
   - bases/pce-operator.io_pceclusters.yaml
   - bases/pce-operator.io_syncpolicies.yaml
   - bases/pce-operator.io_topologies.yaml
+  - bases/pce-operator.io_topologyfeeds.yaml

@@ -26,9 +26,13 @@ type Config struct {
 	// Policy applies to PCCs whose Peer has none.
 	Policy Policy `json:"policy"`
 	Peers  []Peer `json:"peers,omitempty"`
-	// Topology is valid, or nil if there is none yet.
+	// Topology is the declared one: valid, or nil if there is none yet.
 	Topology *topology.Topology `json:"topology,omitempty"`
-	Intents  []Intent           `json:"intents,omitempty"`
+	// TopologyApart, in a stored Config, means that the declared topology is stored
+	// with the TED. Topology is then nil, or a copy for instances that do not read the TED.
+	TopologyApart bool     `json:"topologyApart,omitempty"`
+	Feeds         []Feed   `json:"feeds,omitempty"`
+	Intents       []Intent `json:"intents,omitempty"`
 }
 
 // TLSMode says whether PCCs must use PCEPS (RFC 8253).

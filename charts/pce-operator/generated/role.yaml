@@ -86,6 +86,7 @@ rules:
   - pceclusters/finalizers
   - pceclusters/status
   - topologies/status
+  - topologyfeeds/status
   verbs:
   - update
 - apiGroups:
@@ -105,6 +106,7 @@ rules:
   - pceclusters
   - syncpolicies
   - topologies
+  - topologyfeeds
   verbs:
   - get
   - list

@@ -42,9 +42,9 @@ func Load(paths []string, cluster string) (*settings.Config, []string, error) {
 	if err := errors.Join(errs...); err != nil {
 		return nil, nil, err
 	}
-	if len(all.clusters)+len(all.policies)+len(all.peers)+len(all.topologies)+len(all.intents) == 0 {
+	if len(all.clusters)+len(all.policies)+len(all.peers)+len(all.topologies)+len(all.feeds)+len(all.intents) == 0 {
 		// More likely a truncated or wrong file than a wish to refuse every router.
-		return nil, all.warnings, fmt.Errorf("%s: no PCECluster, SyncPolicy, PCCPeer, Topology or LSPIntent found", strings.Join(paths, ", "))
+		return nil, all.warnings, fmt.Errorf("%s: no PCECluster, SyncPolicy, PCCPeer, Topology, TopologyFeed or LSPIntent found", strings.Join(paths, ", "))
 	}
 	chosen, err := all.choose(cluster)
 	if err != nil {
@@ -133,6 +133,11 @@ func (r *resources) resolve(cluster sourced[v1alpha1.PCECluster]) (*settings.Con
 			in.Topologies, topologySources[topology.value.Name] = append(in.Topologies, topology.value), topology.doc
 		}
 	}
+	for _, feed := range r.feeds {
+		if ours(feed.doc, feed.value.Spec.Cluster) {
+			in.Feeds = append(in.Feeds, feed.value)
+		}
+	}
 	for _, intent := range r.intents {
 		if ours(intent.doc, intent.value.Spec.Cluster) {
 			in.Intents = append(in.Intents, intent.value)
@@ -164,5 +169,14 @@ func (r *resources) resolve(cluster sourced[v1alpha1.PCECluster]) (*settings.Con
 			r.warn(sources[name], "%s", problem.Message)
 		}
 	}
+	r.warnOfFeeds(result.FeedProblems)
 	return result.Config, nil
+}
+
+func (r *resources) warnOfFeeds(problems map[string]resolve.Problem) {
+	for _, feed := range r.feeds {
+		if problem, ok := problems[feed.value.Name]; ok {
+			r.warn(feed.doc, "%s", problem.Message)
+		}
+	}
 }

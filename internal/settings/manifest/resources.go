@@ -20,6 +20,7 @@ type resources struct {
 	policies   []sourced[v1alpha1.SyncPolicy]
 	peers      []sourced[v1alpha1.PCCPeer]
 	topologies []sourced[v1alpha1.Topology]
+	feeds      []sourced[v1alpha1.TopologyFeed]
 	intents    []sourced[v1alpha1.LSPIntent]
 	secrets    []sourced[corev1.Secret]
 	byName     map[string][]*document
@@ -61,6 +62,8 @@ func (r *resources) add(doc *document) error {
 		return decode(doc, &r.peers)
 	case "Topology":
 		return decode(doc, &r.topologies)
+	case "TopologyFeed":
+		return decode(doc, &r.feeds)
 	case "LSPIntent":
 		return decode(doc, &r.intents)
 	}

@@ -11,9 +11,6 @@ import (
 	"github.com/pce-operator/pce-operator/internal/settings"
 )
 
-// maxMD5Key is TCP_MD5SIG_MAXKEYLEN, in bytes.
-const maxMD5Key = 80
-
 func (r *resolver) resolvePeer(resource *v1alpha1.PCCPeer) {
 	spec := resource.Spec
 	peer := settings.Peer{
@@ -69,21 +66,9 @@ func (r *resolver) claim(peer *settings.Peer) bool {
 }
 
 func (r *resolver) resolveKey(peer *settings.Peer, ref *v1alpha1.SecretKey) {
-	secret, exists := r.Secrets[string(ref.Name)]
-	key := secret[ref.Key]
-	switch {
-	case r.Translated:
-		r.suspend(peer, MD5Unsupported, "TCP-MD5 cannot cross a Service: give the PCECluster hostNetwork or a Multus network")
-		return
-	case !exists:
-		r.suspend(peer, InvalidMD5Key, "Secret %s does not exist", ref.Name)
-		return
-	case len(key) == 0 || len(key) > maxMD5Key:
-		r.suspend(peer, InvalidMD5Key, "%q in Secret %s has %d bytes, and a TCP-MD5 key has 1 to %d", ref.Key, ref.Name, len(key), maxMD5Key)
-		return
-	case bytes.HasSuffix(key, []byte("\n")):
-		// TCP drops wrongly signed segments in silence, so this slip would be very hard to find.
-		r.suspend(peer, InvalidMD5Key, "%q in Secret %s ends in a line break, which no router's key does", ref.Key, ref.Name)
+	key, problem := r.md5Key(ref)
+	if problem != nil {
+		r.suspend(peer, problem.Reason, "%s", problem.Message)
 		return
 	}
 	for _, prefix := range peer.Addresses {

@@ -23,9 +23,11 @@ type Input struct {
 	// Topologies and Intents are those that name the cluster.
 	Topologies []v1alpha1.Topology
 	Intents    []v1alpha1.LSPIntent
+	// Feeds are those that name the cluster.
+	Feeds []v1alpha1.TopologyFeed
 	// LastTopology is the stored one, which stays if Topologies are invalid.
 	LastTopology *topology.Topology
-	// Secrets has the data of the Secrets that Peers refer to, by name.
+	// Secrets has the data of the Secrets that Peers and Feeds refer to, by name.
 	Secrets map[string]map[string][]byte
 	// Translated says that routers reach the PCE only through address translation.
 	Translated bool
@@ -56,6 +58,8 @@ type Result struct {
 	PeerProblems map[string][]Problem
 	// TopologyProblems has every Topology by name, if any is invalid.
 	TopologyProblems map[string]Problem
+	// FeedProblems is keyed by the TopologyFeed's name.
+	FeedProblems map[string]Problem
 }
 
 // Resolve follows every reference. One faulty resource never holds back the others.
@@ -72,6 +76,7 @@ func Resolve(in Input) Result {
 	}
 	r.resolveCluster()
 	r.resolveTopology()
+	r.resolveFeeds()
 	r.resolveIntents()
 
 	// The oldest claim to a router wins, so that a new PCCPeer cannot displace one that works.

@@ -5,14 +5,13 @@ import (
 	"errors"
 	"fmt"
 	"net/netip"
+	"reflect"
 	"slices"
-	"strconv"
-	"strings"
 
 	"k8s.io/apimachinery/pkg/api/resource"
 
 	"github.com/pce-operator/pce-operator/api/v1alpha1"
-	"github.com/pce-operator/pce-operator/internal/te"
+	"github.com/pce-operator/pce-operator/internal/ted"
 	"github.com/pce-operator/pce-operator/pcepd/topology"
 )
 
@@ -20,6 +19,12 @@ import (
 const (
 	InvalidTopology = "InvalidTopology"
 	OtherInvalid    = "OtherTopologyInvalid"
+)
+
+// The most that all Topologies of a cluster may have together.
+const (
+	maxNodes = 50_000
+	maxLinks = 500_000
 )
 
 // resolveTopology is all or nothing: paths computed on a part of the network would be wrong.
@@ -47,7 +52,7 @@ func Merge(resources []v1alpha1.Topology) (merged *topology.Topology, culprit st
 		return cmp.Or(a.CreationTimestamp.Compare(b.CreationTimestamp.Time), cmp.Compare(a.Name, b.Name))
 	})
 	merged = &topology.Topology{Nodes: []topology.Node{}, Links: []topology.Link{}}
-	seen := map[topology.Node]bool{}
+	seen := map[string]topology.Node{}
 	var nodeSources, linkSources []string
 	for _, t := range resources {
 		for _, spec := range t.Spec.Nodes {
@@ -55,8 +60,8 @@ func Merge(resources []v1alpha1.Topology) (merged *topology.Topology, culprit st
 			if err != nil {
 				return nil, t.Name, fmt.Errorf("node %q: %w", spec.Name, err)
 			}
-			if !seen[node] {
-				seen[node], merged.Nodes, nodeSources = true, append(merged.Nodes, node), append(nodeSources, t.Name)
+			if !reflect.DeepEqual(seen[node.Name], node) {
+				seen[node.Name], merged.Nodes, nodeSources = node, append(merged.Nodes, node), append(nodeSources, t.Name)
 			}
 		}
 		for _, spec := range t.Spec.Links {
@@ -66,51 +71,18 @@ func Merge(resources []v1alpha1.Topology) (merged *topology.Topology, culprit st
 			}
 			merged.Links, linkSources = append(merged.Links, link), append(linkSources, t.Name)
 		}
+		if len(merged.Nodes) > maxNodes || len(merged.Links) > maxLinks {
+			return nil, t.Name, fmt.Errorf("with it the cluster's Topologies have %d nodes and %d links, and the limit is %d nodes and %d links",
+				len(merged.Nodes), len(merged.Links), maxNodes, maxLinks)
+		}
 	}
-	_, err = te.New(merged)
-	if problem, ok := errors.AsType[*te.Problem](err); ok && problem.Node >= 0 {
+	_, err = ted.Declared(merged)
+	if problem, ok := errors.AsType[*ted.Problem](err); ok && problem.Node >= 0 {
 		return nil, nodeSources[problem.Node], err
 	} else if ok {
 		return nil, linkSources[problem.Link], err
 	}
 	return merged, "", nil
-}
-
-func resolveNode(spec v1alpha1.Node) (node topology.Node, err error) {
-	node = topology.Node{Name: string(spec.Name), NodeSID: uint32(spec.NodeSID), Peer: string(spec.Peer)}
-	if r := spec.LabelRange; r != nil {
-		if r.First > r.Last {
-			return node, fmt.Errorf("labelRange ends at %d, before it begins", r.Last)
-		}
-		node.LabelRange = topology.LabelRange{First: uint32(r.First), Last: uint32(r.Last)}
-	}
-	// The CRD's pattern lets only numbers through.
-	if x, y, ok := strings.Cut(spec.Position, ","); ok {
-		node.Position.X, _ = strconv.ParseFloat(x, 64)
-		node.Position.Y, _ = strconv.ParseFloat(strings.TrimSpace(y), 64)
-	}
-	node.RouterID, err = parseAddress("routerID", spec.RouterID)
-	return node, err
-}
-
-func resolveLink(spec v1alpha1.Link) (topology.Link, error) {
-	link := topology.Link{
-		A: string(spec.A), B: string(spec.B), IGPMetric: uint32(spec.IGPMetric), TEMetric: uint32(cmp.Or(spec.TEMetric, spec.IGPMetric)),
-		ASID: uint32(spec.ASID), BSID: uint32(spec.BSID), Affinities: mask(spec.Affinities), SRLGs: numbers(spec.SRLGs),
-	}
-	if spec.Delay != nil {
-		link.Delay = spec.Delay.Duration
-	}
-	if spec.Bandwidth != nil {
-		if spec.Bandwidth.Sign() < 0 {
-			return link, fmt.Errorf("bandwidth %v is negative", spec.Bandwidth)
-		}
-		link.Bandwidth = new(Bits(spec.Bandwidth))
-	}
-	var errA, errB error
-	link.AAddress, errA = parseAddress("aAddress", spec.AAddress)
-	link.BAddress, errB = parseAddress("bAddress", spec.BAddress)
-	return link, cmp.Or(errA, errB)
 }
 
 func parseAddress(field, text string) (netip.Addr, error) {

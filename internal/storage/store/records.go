@@ -14,7 +14,15 @@ type Instance struct {
 	Name        string    `cbor:"2,keyasint"`
 	Started     int64     `cbor:"3,keyasint"`
 	Refusals    []Refusal `cbor:"4,keyasint,omitempty"`
+	// Features is what the instance's release can do that the first could not.
+	Features uint32 `cbor:"5,keyasint,omitempty"`
 }
+
+// FeatureTED means that an instance reads the topology from the stored TED.
+const FeatureTED = 1 << 0
+
+// IsLegacy reports whether the instance is of the first release, which reads the topology from the configuration.
+func (i Instance) IsLegacy() bool { return i.Features == 0 }
 
 // Refusal is a connection that an instance turned away.
 type Refusal struct {

@@ -80,6 +80,28 @@ spec:
                         are router IDs.
                       maxLength: 45
                       type: string
+                    aAddresses:
+                      description: AAddresses are the other addresses of A's interface.
+                      items:
+                        maxLength: 45
+                        type: string
+                      maxItems: 16
+                      type: array
+                      x-kubernetes-list-type: set
+                    aEndXSID:
+                      description: AEndXSID is A's SRv6 End.X SID towards B.
+                      maxLength: 45
+                      type: string
+                    aProtectedEndXSID:
+                      description: AProtectedEndXSID is A's End.X SID with fast reroute.
+                      maxLength: 45
+                      type: string
+                    aProtectedSID:
+                      description: AProtectedSID is A's adjacency SID with fast reroute.
+                      format: int32
+                      maximum: 1048575
+                      minimum: 16
+                      type: integer
                     aSID:
                       description: ASID is A's adjacency SID towards B.
                       format: int32
@@ -107,6 +129,28 @@ spec:
                       description: BAddress is B's interface.
                       maxLength: 45
                       type: string
+                    bAddresses:
+                      description: BAddresses are the other addresses of B's interface.
+                      items:
+                        maxLength: 45
+                        type: string
+                      maxItems: 16
+                      type: array
+                      x-kubernetes-list-type: set
+                    bEndXSID:
+                      description: BEndXSID is B's SRv6 End.X SID towards A.
+                      maxLength: 45
+                      type: string
+                    bProtectedEndXSID:
+                      description: BProtectedEndXSID is B's End.X SID with fast reroute.
+                      maxLength: 45
+                      type: string
+                    bProtectedSID:
+                      description: BProtectedSID is B's adjacency SID with fast reroute.
+                      format: int32
+                      maximum: 1048575
+                      minimum: 16
+                      type: integer
                     bSID:
                       description: BSID is B's adjacency SID towards A.
                       format: int32
@@ -134,6 +178,59 @@ spec:
                       maximum: 16777215
                       minimum: 1
                       type: integer
+                    reverse:
+                      description: Reverse has the values that differ in the direction
+                        from B to A.
+                      properties:
+                        affinities:
+                          description: Affinities are the administrative groups. An
+                            empty list is none.
+                          items:
+                            description: Affinity is the number of a bit among the
+                              administrative groups; 0 is the lowest.
+                            format: int32
+                            maximum: 31
+                            minimum: 0
+                            type: integer
+                          maxItems: 32
+                          type: array
+                          x-kubernetes-list-type: set
+                        bandwidth:
+                          anyOf:
+                          - type: integer
+                          - type: string
+                          description: Bandwidth is the bit/s that LSPs may book.
+                          pattern: ^(\+|-)?(([0-9]+(\.[0-9]*)?)|(\.[0-9]+))(([KMGTPE]i)|[numkMGTPE]|([eE][-+]?[0-9]{1,2}))?$
+                          x-kubernetes-int-or-string: true
+                        delay:
+                          description: Delay is such as 1500us or 12ms.
+                          pattern: ^([0-9]{1,9}([.][0-9]{1,9})?(s|ms|us|µs|ns)){1,2}$
+                          type: string
+                        igpMetric:
+                          description: IGPMetric must be what the IGP uses.
+                          format: int32
+                          maximum: 16777215
+                          minimum: 1
+                          type: integer
+                        srlgs:
+                          description: SRLGs are the shared risk link groups. An empty
+                            list is none.
+                          items:
+                            description: Uint32 is a number of 32 bits.
+                            format: int64
+                            maximum: 4294967295
+                            minimum: 0
+                            type: integer
+                          maxItems: 256
+                          type: array
+                          x-kubernetes-list-type: set
+                        teMetric:
+                          description: TEMetric defaults to the link's teMetric, or
+                            else to this direction's igpMetric.
+                          format: int32
+                          minimum: 1
+                          type: integer
+                      type: object
                     srlgs:
                       description: SRLGs are the link's shared risk link groups.
                       items:
@@ -163,6 +260,19 @@ spec:
                 items:
                   description: Node is a router.
                   properties:
+                    addresses:
+                      description: Addresses are the node's other addresses. LSPs
+                        may end at any of them.
+                      items:
+                        maxLength: 45
+                        type: string
+                      maxItems: 64
+                      type: array
+                      x-kubernetes-list-type: set
+                    endSID:
+                      description: EndSID is the node's SRv6 End SID.
+                      maxLength: 45
+                      type: string
                     labelRange:
                       default:
                         first: 900000
@@ -194,7 +304,7 @@ spec:
                       type: string
                     nodeSID:
                       description: 'NodeSID is the label that reaches the node by
-                        the IGP: the SRGB''s base plus its index.'
+                        the IGP: its SRGB''s base plus its index.'
                       format: int32
                       maximum: 1048575
                       minimum: 16
@@ -215,6 +325,34 @@ spec:
                         begin and end at.
                       maxLength: 45
                       type: string
+                    srgb:
+                      description: |-
+                        SRGB is the node's segment routing global block. It is needed only if blocks
+                        differ between nodes, and then on every node that has a nodeSID.
+                      properties:
+                        first:
+                          description: First is the lowest label.
+                          format: int32
+                          maximum: 1048575
+                          minimum: 16
+                          type: integer
+                        last:
+                          description: Last is the highest label.
+                          format: int32
+                          maximum: 1048575
+                          minimum: 16
+                          type: integer
+                      required:
+                      - first
+                      - last
+                      type: object
+                    srv6MSD:
+                      description: SRv6MSD is the most SRv6 SIDs that the node can
+                        impose.
+                      format: int32
+                      maximum: 255
+                      minimum: 1
+                      type: integer
                   required:
                   - name
                   - routerID

@@ -1,0 +1,57 @@
+package resolve
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+
+	"github.com/pce-operator/pce-operator/api/v1alpha1"
+	"github.com/pce-operator/pce-operator/internal/settings"
+)
+
+// TooManyFeeds is the reason of a TopologyFeed beyond settings.MaxFeeds.
+const TooManyFeeds = "TooManyFeeds"
+
+// resolveFeeds lets the oldest claim to a speaker win, so that a new TopologyFeed cannot displace one that works.
+func (r *resolver) resolveFeeds() {
+	resources := slices.Clone(r.Feeds)
+	slices.SortFunc(resources, func(a, b v1alpha1.TopologyFeed) int {
+		return cmp.Or(a.CreationTimestamp.Compare(b.CreationTimestamp.Time), cmp.Compare(a.Name, b.Name))
+	})
+	r.FeedProblems = map[string]Problem{}
+	for _, resource := range resources {
+		if problem := r.resolveFeed(resource.Name, resource.Spec); problem != nil {
+			r.FeedProblems[resource.Name] = *problem
+		}
+	}
+}
+
+func (r *resolver) resolveFeed(name string, spec v1alpha1.TopologyFeedSpec) (problem *Problem) {
+	if len(r.Config.Feeds) == settings.MaxFeeds {
+		return &Problem{TooManyFeeds, fmt.Sprintf("a cluster has at most %d TopologyFeeds; this one is ignored", settings.MaxFeeds)}
+	}
+	feed := settings.Feed{
+		Name: name, ASN: uint32(spec.ASN), LocalASN: uint32(cmp.Or(spec.LocalASN, spec.ASN)),
+		Connect: spec.Connect, StaleTimeout: spec.StaleTimeout.Duration,
+	}
+	if spec.Connect {
+		feed.Port = uint16(spec.Port)
+	}
+	var err error
+	feed.Address, err = parseAddress("address", spec.Address)
+	rival := slices.IndexFunc(r.Config.Feeds, func(f settings.Feed) bool { return f.Address == feed.Address && f.Port == feed.Port })
+	switch ref := spec.Authentication.MD5KeySecretRef; {
+	case err != nil:
+		problem = &Problem{InvalidAddress, err.Error()}
+	case rival >= 0:
+		problem = &Problem{Conflict, fmt.Sprintf("TopologyFeed %s already declares %v", r.Config.Feeds[rival].Name, feed.Address)}
+	case ref != nil:
+		feed.MD5Key, problem = r.md5Key(ref)
+	}
+	// A suspended feed stays in the configuration, so that a slip makes its topology stale and does not delete it.
+	if problem != nil {
+		feed.Suspended, problem.Message = problem.Message, problem.Message+"; this feed gets no session"
+	}
+	r.Config.Feeds = append(r.Config.Feeds, feed)
+	return problem
+}
