@@ -59,9 +59,9 @@ func Compare(before, after *Graph) Change {
 
 // sameNode compares all but Overload, Stale and Position.
 func sameNode(a, b *Node) bool {
-	return a.Name == b.Name && a.RouterID == b.RouterID && a.Peer == b.Peer && a.LabelRange == b.LabelRange &&
+	return a.Name == b.Name && a.Alias == b.Alias && a.RouterID == b.RouterID && a.Peer == b.Peer && a.LabelRange == b.LabelRange &&
 		a.MSD == b.MSD && a.SRv6MSD == b.SRv6MSD && slices.Equal(a.Addresses, b.Addresses) && slices.Equal(a.SRGB, b.SRGB) &&
-		slices.Equal(a.PrefixSIDs, b.PrefixSIDs) && slices.Equal(a.EndSIDs, b.EndSIDs)
+		slices.Equal(a.PrefixSIDs, b.PrefixSIDs) && slices.Equal(a.EndSIDs, b.EndSIDs) && slices.Equal(a.Locators, b.Locators)
 }
 
 func sameInterfaces(a, b *Link) bool {

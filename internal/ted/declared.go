@@ -47,6 +47,7 @@ func DeclaredNode(n *topology.Node) Node {
 	}
 	d := orZero(n.Details)
 	node.Addresses, node.SRGB, node.EndSIDs, node.MSD, node.SRv6MSD = d.Addresses, d.SRGB, d.EndSIDs, d.MSD, d.SRv6MSD
+	node.Locators = d.Locators
 	if n.NodeSID != 0 {
 		sid := PrefixSID{Prefix: netip.PrefixFrom(n.RouterID, n.RouterID.BitLen()), Value: n.NodeSID, IsLabel: true}
 		if index, ok := indexOf(d.SRGB, n.NodeSID); ok {

@@ -47,7 +47,7 @@ func (g *Graph) exportNode(n NodeIndex) topology.Node {
 		Name: node.Name, RouterID: node.RouterID, Peer: node.Peer, LabelRange: node.LabelRange, Position: node.Position,
 		Overload: node.Overload, Stale: node.Stale,
 	}
-	d := topology.NodeDetails{Addresses: node.Addresses, SRGB: node.SRGB, EndSIDs: node.EndSIDs, MSD: node.MSD, SRv6MSD: node.SRv6MSD}
+	d := topology.NodeDetails{Addresses: node.Addresses, SRGB: node.SRGB, EndSIDs: node.EndSIDs, Locators: node.Locators, MSD: node.MSD, SRv6MSD: node.SRv6MSD}
 	own, _ := g.NodeSID(n)
 	out.NodeSID, _ = g.NodeLabel(n, n)
 	for _, sid := range node.PrefixSIDs {

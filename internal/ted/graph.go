@@ -54,6 +54,9 @@ func NewGraph(version uint64, nodes []Node, links []Link) *Graph {
 	g := &Graph{Version: version, Nodes: nodes, Links: links}
 	g.nodeByID, g.byName = make(map[NodeID]NodeIndex, len(nodes)), make(map[string]NodeIndex, len(nodes))
 	for n := range nodes {
+		if _, taken := g.byName[nodes[n].Alias]; !taken && nodes[n].Alias != "" {
+			g.byName[nodes[n].Alias] = NodeIndex(n)
+		}
 		g.nodeByID[nodes[n].ID], g.byName[nodes[n].Name] = NodeIndex(n), NodeIndex(n)
 		g.stale = g.stale || nodes[n].Stale
 	}
@@ -149,7 +152,7 @@ func (g *Graph) indexAddresses() {
 	}
 }
 
-// Named returns the node with a name.
+// Named returns the node with a name, or else with that alias.
 func (g *Graph) Named(name string) (NodeIndex, bool) {
 	n, ok := g.byName[name]
 	return n, ok

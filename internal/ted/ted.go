@@ -18,8 +18,11 @@ type LinkID uint64
 
 // Node is a router.
 type Node struct {
-	ID       NodeID
-	Name     string
+	ID   NodeID
+	Name string
+	// Alias is the declared name of a learned node, if that is not Name.
+	Alias string
+	// RouterID may be invalid for a learned node.
 	RouterID netip.Addr
 	// Addresses are its other addresses, but for those of its links.
 	Addresses []netip.Addr
@@ -28,6 +31,8 @@ type Node struct {
 	PrefixSIDs []PrefixSID
 	// EndSIDs are its SRv6 End SIDs.
 	EndSIDs []SRv6SID
+	// Locators are its SRv6 locators.
+	Locators []netip.Prefix
 	// MSD and SRv6MSD are the most SIDs that it can impose, or 0 if unknown.
 	MSD, SRv6MSD uint8
 	// Overload forbids transit through the node.
@@ -66,7 +71,7 @@ type Link struct {
 	Local, Remote []netip.Addr
 	// LocalID and RemoteID identify an unnumbered link's interfaces (RFC 3477).
 	LocalID, RemoteID uint32
-	// Areas are the IGP areas and levels that have the link. A declared link has none.
+	// Areas has the Number of each Domain that has the link. A declared link has none.
 	Areas []uint32
 
 	IGPMetric, TEMetric uint32

@@ -15,6 +15,8 @@ type NodeDetails struct {
 	PrefixSIDs []PrefixSID `json:"prefixSIDs,omitempty"`
 	// EndSIDs are its SRv6 End SIDs.
 	EndSIDs []SRv6SID `json:"endSIDs,omitempty"`
+	// Locators are its SRv6 locators.
+	Locators []netip.Prefix `json:"locators,omitempty"`
 	// MSD and SRv6MSD are the most SIDs that it can impose, or 0 if unknown.
 	MSD     uint8 `json:"msd,omitempty"`
 	SRv6MSD uint8 `json:"srv6MSD,omitempty"`
