@@ -88,10 +88,12 @@ type UnnumberedHop struct {
 	Flags       uint8
 	RouterID    netip.Addr
 	InterfaceID uint32
+	// Attribute says what is excluded, in an XRO (RFC 5521).
+	Attribute uint8
 }
 
 func (h UnnumberedHop) encode(e *encoder) uint8 {
-	e.u8(h.Flags, 0)
+	e.u8(h.Flags, h.Attribute)
 	e.address(h.RouterID, false)
 	e.u32(h.InterfaceID)
 	return hopUnnumbered
@@ -154,7 +156,7 @@ func decodeSubobject(hopType uint8, b []byte) Subobject {
 	case hopType == hopLabel && n == 6:
 		return LabelHop{Flags: b[0], CType: b[1], Label: be.Uint32(b[2:])}
 	case hopType == hopUnnumbered && n == 10:
-		return UnnumberedHop{Flags: b[0], RouterID: addressOf(b[2:6]), InterfaceID: be.Uint32(b[6:])}
+		return UnnumberedHop{Flags: b[0], RouterID: addressOf(b[2:6]), InterfaceID: be.Uint32(b[6:]), Attribute: b[1]}
 	case hopType == hopAS && n == 2:
 		return ASHop(be.Uint16(b))
 	case hopType == hopSRLG && n == 6:

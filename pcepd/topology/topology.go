@@ -87,6 +87,8 @@ const (
 	TE    Metric = "TE"
 	Delay Metric = "Delay"
 	Hops  Metric = "Hops"
+	// Labels is the number of SIDs, and then the IGP metric. Without SIDs it is Hops.
+	Labels Metric = "Labels"
 )
 
 // Costs is a path's length by each metric.
@@ -113,4 +115,8 @@ type Constraints struct {
 	// ExcludeLinks excludes every link between each pair of nodes.
 	ExcludeLinks [][2]string `json:"excludeLinks,omitempty"`
 	ExcludeSRLGs []uint32    `json:"excludeSRLGs,omitempty"`
+
+	// Waypoints are nodes that the path passes, in this order.
+	Waypoints  []Waypoint `json:"waypoints,omitempty"`
+	Protection Protection `json:"protection,omitempty"`
 }
