@@ -35,7 +35,8 @@ type Path struct {
 	BindingSID string   `json:"bindingSID,omitempty"`
 	// ErrorCode is the LSP-ERROR-CODE of RFC 8231 section 7.3.3.
 	ErrorCode uint32 `json:"errorCode,omitempty"`
-	// Report is the router's own bytes, in hex.
+	// Report is the router's own bytes, in hex, with any association or binding
+	// SID that an earlier report gave and none has withdrawn.
 	Report string `json:"report"`
 }
 
@@ -46,6 +47,8 @@ type Metric struct {
 	Value    float64 `json:"value"`
 	Bound    bool    `json:"bound,omitempty"`
 	Computed bool    `json:"computed,omitempty"`
+	// Actual marks what the router measured on the path, not what it asks for.
+	Actual bool `json:"actual,omitempty"`
 }
 
 // LSPPage is a run of one PCC's LSPs, by rising PLSP-ID.

@@ -13,7 +13,7 @@ type StageKind uint8
 const (
 	// Merge keeps them: a delta.
 	Merge StageKind = iota
-	// Replace purges them. PLSP-IDs may have been dealt anew, so nothing is inherited.
+	// Replace purges them. The PCC may have assigned its PLSP-IDs afresh, so nothing is inherited.
 	Replace
 	// Refresh purges them within one session, where names stay bound to PLSP-IDs.
 	Refresh
@@ -54,19 +54,23 @@ func (s *Stage) ApplyRegular(r *pcep.Report, maxTunnels int) error {
 	return s.apply(r, maxTunnels, false)
 }
 
-// apply may lean on the table's tunnel only if that is to stay as it is.
+// apply may refer to the table's tunnel instead of a copy only if that stays unchanged.
 func (s *Stage) apply(r *pcep.Report, maxTunnels int, stays bool) error {
 	held, changed := s.table.Get(r.PLSPID), s.changed.get(r.PLSPID)
 	before := changed
 	if changed == nil && s.keeps(r.PLSPID) {
 		before = held
 	}
-	name := before.Name()
+	known := before
 	if before == nil && s.kind == Refresh {
-		name = held.Name()
+		known = held
 	}
+	// A report with SYNC is the path's whole state (RFC 8697 section 6.3.1).
 	var scratch [scratchSize]byte
-	after := before.with(r, name, scratch[:])
+	after, err := before.with(r, known, !r.Flags.Has(pcep.LSPSync), scratch[:])
+	if err != nil {
+		return err
+	}
 	// Keeping the bytes that are stored already saves writing them again.
 	same := stays && held != nil && after.Same(held)
 	if same {

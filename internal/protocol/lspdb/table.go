@@ -101,7 +101,10 @@ func (t *Table) set(plspID uint32, before, after Tunnel, length int) {
 func (t *Table) Apply(r *pcep.Report, maxTunnels int, drift *Drift) error {
 	var scratch [scratchSize]byte
 	before := t.Get(r.PLSPID)
-	after := before.with(r, before.Name(), scratch[:])
+	after, err := before.with(r, before, true, scratch[:])
+	if err != nil {
+		return err
+	}
 	if err := t.size().check(before, after, maxTunnels); err != nil {
 		return err
 	}

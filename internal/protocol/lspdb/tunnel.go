@@ -4,13 +4,15 @@ package lspdb
 import (
 	"bytes"
 	"encoding/binary"
+	"fmt"
 	"iter"
 
 	"github.com/pce-operator/pce-operator/pcepd/pcep"
 )
 
 // Tunnel is all that is known under one PLSP-ID: a name, and the latest report
-// of each path. It has two paths during make-before-break, and nil has none.
+// of each path, with the associations and bindings that earlier reports gave it.
+// It has two paths during make-before-break, and nil has none.
 //
 // A Tunnel is immutable, and its bytes are a stored format:
 //
@@ -58,39 +60,47 @@ func (t Tunnel) Same(u Tunnel) bool {
 	return same && len(restT) == 0 && len(restU) == 0
 }
 
-// with returns the tunnel after a report, in scratch if it fits. The name may come only once, so
-// knownName stands in for a missing one.
+// with returns the tunnel after a report, in scratch if it fits. The name may come
+// only in the first report, so known supplies a missing one. If inherits is true,
+// known also supplies the associations and bindings that the report leaves out.
 //
-// LSP-ID 0 speaks for the whole tunnel: it is an LSP that is not signalled
+// LSP-ID 0 stands for the whole tunnel: it is an LSP that is not signalled
 // (RFC 8231 section 7.3.1), and routers report no removal of the paths that it
 // had before, nor of LSP-ID 0 once a path comes up.
-func (t Tunnel) with(r *pcep.Report, knownName, scratch []byte) Tunnel {
+func (t Tunnel) with(r *pcep.Report, known Tunnel, inherits bool, scratch []byte) (Tunnel, error) {
 	name, removal := r.Name, r.Flags.Has(pcep.LSPRemove)
 	if len(name) == 0 || removal {
-		name = knownName
+		name = known.Name()
 	}
 	// A name is constant, so another one is another LSP under a reused PLSP-ID.
-	if renamed := len(t.Name()) > 0 && !bytes.Equal(name, t.Name()); renamed || r.LSPID == 0 {
+	renamed := len(known.Name()) > 0 && !bytes.Equal(name, known.Name())
+	if renamed || r.LSPID == 0 {
 		t = nil
+	}
+	whole := r.Bytes
+	if inherits && known != nil && !renamed && !removal {
+		if whole = known.complete(r); len(whole) > maxReportLen {
+			return nil, fmt.Errorf("%w: the associations of PLSP-ID %d no longer fit in one report", ErrLimit, r.PLSPID)
+		}
 	}
 
 	next := appendField(scratch[:0], name)
 	header, pending := len(next), !removal
 	for lspID, report := range t.Paths() {
 		if pending && lspID >= r.LSPID {
-			next, pending = appendPath(next, r.LSPID, r.Bytes), false
+			next, pending = appendPath(next, r.LSPID, whole), false
 		}
 		if lspID != r.LSPID && (lspID != 0 || removal) {
 			next = appendPath(next, lspID, report)
 		}
 	}
 	if pending {
-		next = appendPath(next, r.LSPID, r.Bytes)
+		next = appendPath(next, r.LSPID, whole)
 	}
 	if len(next) == header {
-		return nil
+		return nil, nil
 	}
-	return next
+	return next, nil
 }
 
 func appendField(b, field []byte) []byte {

@@ -68,6 +68,9 @@ func (p *PCE) apply(r *pcep.Report, wireBytes int) error {
 	if p.current == nil && partOfSync {
 		p.beginLater(r)
 	}
+	if !partOfSync {
+		p.EndUnsolicited()
+	}
 	sync := p.current
 	switch {
 	case sync == nil && r.EndOfSync(): // it ends nothing

@@ -2,7 +2,11 @@
 // section 5.6, and all of RFC 8232. It does no I/O and has no clock.
 package lspsync
 
-import "github.com/pce-operator/pce-operator/pcepd/pcep"
+import (
+	"log/slog"
+
+	"github.com/pce-operator/pce-operator/pcepd/pcep"
+)
 
 // Mode is how much a PCC has to send.
 type Mode uint8
@@ -24,6 +28,9 @@ func (m Mode) String() string {
 		return "Full"
 	}
 }
+
+// LogValue puts the mode's name in logs. JSON elsewhere has its number, which is stored.
+func (m Mode) LogValue() slog.Value { return slog.StringValue(m.String()) }
 
 // Terms is what two Opens settle. Both roles derive it alike.
 type Terms struct {

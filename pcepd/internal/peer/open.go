@@ -17,6 +17,9 @@ const openDelay = time.Second
 // tlvSRv6Capability is the sub-TLV that goes with path setup type 3 (RFC 9603).
 const tlvSRv6Capability pcep.TLVType = 27
 
+// srPolicyStateless is the L flag: we answer a PCReq for an SR Policy (RFC 9862 section 5.1).
+const srPolicyStateless = 0x10
+
 func (m *Machine) lateOpenDeadline() time.Time {
 	if m.phase != awaitingOpen || m.session.Local != nil {
 		return time.Time{}
@@ -76,11 +79,20 @@ func (m *Machine) open(policy settings.Policy, offer pcep.DBVersion, labels pcep
 	}
 	theirs := m.session.Remote
 	if theirs == nil {
-		theirs = &pcep.Open{}
+		theirs = unknownOpen
 	}
 	tlvs = slices.Concat(tlvs, setupTLVs(theirs, labels != nil), srPolicyTLVs(theirs), labels)
 	return &pcep.Open{Keepalive: m.config.Keepalive, DeadTimer: m.config.DeadTimer, SessionID: m.env.SessionID, TLVs: tlvs}
 }
+
+// unknownOpen stands in for an Open that is late. It has every capability that we
+// otherwise advertise only in answer, so a router loses none by being slow. SR is
+// there in both forms, as RFC 8664 appendix A advises.
+var unknownOpen = &pcep.Open{TLVs: pcep.TLVs{
+	pcep.SRCapability{}.TLV(),
+	pcep.SetupCapability{Types: []pcep.SetupType{pcep.SetupSR, pcep.SetupSRv6}, SubTLVs: pcep.TLVs{pcep.SRCapability{}.TLV()}}.TLV(),
+	pcep.Uint32TLV(pcep.TLVSRPolicyCapability, 0),
+}}
 
 // setupTLVs advertises SR in the form that the PCC used: RFC 8664's sub-TLV, or
 // its drafts' top-level TLV, with or without a list of setup types.
@@ -115,7 +127,7 @@ func srPolicyTLVs(theirs *pcep.Open) pcep.TLVs {
 	}
 	return pcep.TLVs{
 		{Type: pcep.TLVAssociationTypeList, Value: []byte{0, byte(pcep.AssociationSRPolicy)}},
-		pcep.Uint32TLV(pcep.TLVSRPolicyCapability, 0),
+		pcep.Uint32TLV(pcep.TLVSRPolicyCapability, srPolicyStateless),
 	}
 }
 

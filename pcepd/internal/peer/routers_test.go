@@ -46,7 +46,7 @@ func TestOpenIsAnsweredInTheRoutersForm(t *testing.T) {
 	const (
 		sr, ourSR      = "001a0004 0000000a ", "001a0004 00000100 "
 		listed, nested = "00220006 00000002 00010000 ", "00220010 00000002 00010000 " + ourSR
-		srPolicy       = "00230002 00060000 00470004 00000000"
+		srPolicy       = "00230002 00060000 00470004 00000010"
 	)
 	for name, c := range map[string]struct{ theirs, ours string }{
 		"RFC 8664":                {"00220010 00000001 01000000" + sr, nested},

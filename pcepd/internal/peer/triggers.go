@@ -12,7 +12,7 @@ import (
 )
 
 const (
-	// stallTimeout without a report costs a triggered sync its slot.
+	// stallTimeout without a report costs a triggered sync its slot, and ends an unsolicited one.
 	stallTimeout = 10 * time.Second
 	// resyncTimeout without a report abandons a resync.
 	resyncTimeout = time.Minute
@@ -104,6 +104,9 @@ func (m *Machine) trigger() {
 		m.sync.AbandonResync()
 		m.trouble(fmt.Errorf("the PCC did not go on with a resync for %v", resyncTimeout))
 	}
+	if session.Due(m.unsolicitedDeadline(), m.now) {
+		m.sync.EndUnsolicited()
+	}
 	synced := m.sync.State() == lspsync.Synced
 	// The slot also covers the commit, so that status never shows more syncs than slots.
 	committed := synced && m.commits.writer.Stored().Sync != lspsync.Syncing && m.commits.writer.Pending() == nil
@@ -148,9 +151,16 @@ func (m *Machine) resyncDeadline() time.Time {
 	return m.triggers.progressed.Add(resyncTimeout)
 }
 
+func (m *Machine) unsolicitedDeadline() time.Time {
+	if !m.sync.Unsolicited() {
+		return time.Time{}
+	}
+	return m.triggers.progressed.Add(stallTimeout)
+}
+
 func (m *Machine) triggerDeadline() time.Time {
 	if !m.serving() {
 		return time.Time{}
 	}
-	return session.Earliest(m.stallDeadline(), m.resyncDeadline(), m.triggers.nextAudit)
+	return session.Earliest(m.stallDeadline(), m.resyncDeadline(), m.unsolicitedDeadline(), m.triggers.nextAudit)
 }
