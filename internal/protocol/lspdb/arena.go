@@ -1,6 +1,9 @@
 package lspdb
 
-import "encoding/binary"
+import (
+	"encoding/binary"
+	"iter"
+)
 
 // arena holds tunnels in a few large blocks, behind an index without pointers.
 // A million LSPs then cost little more than their bytes, and give the garbage
@@ -68,4 +71,28 @@ func (a *arena) add(tunnel Tunnel) place {
 	p := place(last<<offsetBits | len(a.blocks[last]))
 	a.blocks[last] = appendField(a.blocks[last], tunnel)
 	return p
+}
+
+// Arena is a map from PLSP-ID to bytes, stored as compactly as a Table's tunnels.
+// The zero value is empty.
+type Arena struct{ values arena }
+
+// Len returns the number of values.
+func (a *Arena) Len() int { return len(a.values.index) }
+
+// Get returns a value, which never changes, or nil.
+func (a *Arena) Get(plspID uint32) []byte { return a.values.get(plspID) }
+
+// Put copies a value in, or with nil removes it.
+func (a *Arena) Put(plspID uint32, value []byte) { a.values.put(plspID, a.values.get(plspID), value) }
+
+// All yields every value, in no particular order. The loop may replace and remove values.
+func (a *Arena) All() iter.Seq2[uint32, []byte] {
+	return func(yield func(uint32, []byte) bool) {
+		for plspID, p := range a.values.index {
+			if !yield(plspID, a.values.at(p)) {
+				return
+			}
+		}
+	}
 }

@@ -39,7 +39,7 @@ func (a Attributes) Metrics() (metrics []*pcep.Metric) {
 // Decimal returns the shortest decimal that rounds to f, which is the number that
 // the operator configured. NaN and the infinities give 0.
 func Decimal(f float32) float64 {
-	if v := float64(f); math.IsNaN(v) || math.IsInf(v, 0) {
+	if v := float64(f); math.IsNaN(v) || math.IsInf(v, 0) || v == 0 {
 		return 0
 	}
 	var buf [24]byte

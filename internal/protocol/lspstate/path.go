@@ -31,7 +31,7 @@ type Path struct {
 func ReadPath(objects []pcep.Object) Path {
 	var p Path
 	var hasERO bool
-	rro := slices.IndexFunc(objects, func(o pcep.Object) bool { return o.Body.Kind().Class == pcep.ClassRRO })
+	rro := slices.IndexFunc(objects, is[*pcep.RRO])
 	for i, o := range objects {
 		switch body := o.Body.(type) {
 		case *pcep.SRP:

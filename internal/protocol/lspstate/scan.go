@@ -11,13 +11,25 @@ import (
 // with a million LSPs need Read only those that matter to it.
 
 // Delegated reports whether the newest path has the D flag.
-func Delegated(t lspdb.Tunnel) bool {
-	for class, object := range lspdb.Objects(t.Newest()) {
-		if class == pcep.ClassLSP && len(object) >= 8 && object[1]>>4 == 1 {
-			return pcep.LSPFlags(object[7]).Has(pcep.LSPDelegate)
+func Delegated(t lspdb.Tunnel) bool { return flagsOf(t.Newest()).Has(pcep.LSPDelegate) }
+
+// Initiated reports whether any path has the C flag.
+func Initiated(t lspdb.Tunnel) bool {
+	for _, report := range t.Paths() {
+		if flagsOf(report).Has(pcep.LSPCreate) {
+			return true
 		}
 	}
 	return false
+}
+
+func flagsOf(report []byte) pcep.LSPFlags {
+	for class, object := range lspdb.Objects(report) {
+		if class == pcep.ClassLSP && len(object) >= 8 && object[1]>>4 == 1 {
+			return pcep.LSPFlags(object[7])
+		}
+	}
+	return 0
 }
 
 // Reserves reports whether any path may take bandwidth.
