@@ -33,7 +33,7 @@ func main() {
 			if err := o.complete(); err != nil {
 				return err
 			}
-			return o.Run(cmd.Context(), cmd.OutOrStdout())
+			return cli.ExplainAdminError(o.Run(cmd.Context(), cmd.OutOrStdout()))
 		},
 	}
 	f := cmd.Flags()
@@ -51,7 +51,7 @@ func main() {
 	f.IntVar(&o.Router.History, "history", 10_000, "removed LSPs that each router remembers for deltas")
 	f.DurationVar(&o.Router.MinBackoff, "min-backoff", time.Second, "first wait before a reconnect")
 	f.DurationVar(&o.Router.MaxBackoff, "max-backoff", 30*time.Second, "longest wait before a reconnect")
-	f.StringVar(&o.verify, "verify", "", "`URL` of pcepd's admin API, to compare with the routers after --duration")
+	f.StringVar(&o.verify, "verify", "", "`address` of pcepd's admin API, to compare with the routers after --duration")
 	f.StringVar(&o.tokenFile, "token-file", "", "file with the admin API's token")
 	f.StringVar(&o.tls.CA, "tls-ca-file", "", "CAs of the PCE's certificate, for PCEPS")
 	f.StringVar(&o.tls.Cert, "tls-cert-file", "", "the routers' certificate")
@@ -92,7 +92,10 @@ func (o *flags) complete() (err error) {
 		}
 	}
 	if o.verify != "" {
-		o.Verify = &admin.Client{URL: o.verify}
+		o.Verify = &admin.Client{}
+		if o.Verify.URL, err = cli.AdminURL(o.verify); err != nil {
+			return fmt.Errorf("--verify: %w", err)
+		}
 		o.Verify.Token, err = cli.ReadToken(o.tokenFile)
 	}
 	return err

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"os"
 	"regexp"
 	"strings"
 
@@ -14,6 +15,8 @@ import (
 
 	"github.com/pce-operator/pce-operator/internal/tools/textfile"
 )
+
+const maxFileSize = 64 << 20
 
 // document is one resource, and where it was read.
 type document struct {
@@ -29,9 +32,14 @@ func (d *document) String() string {
 var separator = regexp.MustCompile(`^(---|\.\.\.)\s*(\s#.*)?$`)
 
 func readDocuments(path string) ([]*document, error) {
-	text, err := textfile.Read(path)
+	data, err := textfile.ReadBytes(path, os.Stdin, maxFileSize)
 	if err != nil {
 		return nil, err
+	}
+	path = textfile.Name(path)
+	text, err := textfile.Decode(data)
+	if failure, ok := errors.AsType[*textfile.EncodingError](err); ok {
+		return nil, fmt.Errorf("%s:%d: %w", path, failure.Line, err)
 	}
 	var documents []*document
 	lines := strings.Split(text, "\n")

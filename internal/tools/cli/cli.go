@@ -33,6 +33,7 @@ func Main(root *cobra.Command) {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	context.AfterFunc(ctx, stop)
 	root.Version, root.SilenceUsage, root.SilenceErrors = Version(), true, true
+	ExplainMistakes(root)
 	if err := root.ExecuteContext(ctx); err != nil {
 		fmt.Fprintf(os.Stderr, "%s: %v\n", root.DisplayName(), err)
 		os.Exit(1)

@@ -2,8 +2,10 @@ package fleet
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"io"
+	"net/http"
 	"net/netip"
 	"sync"
 	"time"
@@ -31,6 +33,13 @@ type Simulation struct {
 // Run prints a line whenever the totals change. If it runs for its whole
 // Duration, it fails unless every router ends up in sync.
 func (s *Simulation) Run(ctx context.Context, out io.Writer) error {
+	if s.Verify != nil {
+		// A wrong address or token should not cost the whole run. A PCE without its etcd may yet recover.
+		_, err := s.Verify.Instances(ctx)
+		if answer, ok := errors.AsType[*admin.Error](err); err != nil && (!ok || answer.Status != http.StatusServiceUnavailable) {
+			return err
+		}
+	}
 	f := New(s.Options)
 	ctx, cancel := context.WithCancel(ctx)
 	var tasks sync.WaitGroup

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/spf13/cobra"
+	"k8s.io/apimachinery/pkg/api/resource"
 
 	"github.com/pce-operator/pce-operator/internal/tools/topofile"
 	"github.com/pce-operator/pce-operator/pcepd/admin"
@@ -25,7 +26,7 @@ func (o *options) path() *cobra.Command {
 	cmd := &cobra.Command{
 		Use: "path FROM TO", Short: "Compute a path between two nodes, and book nothing", Args: cobra.ExactArgs(2),
 		Example: "  pcectl path pe1 pe2 --bandwidth 10G --exclude-link p1,p2",
-		PreRunE: func(_ *cobra.Command, args []string) error { return p.complete(args) },
+		PreRunE: p.complete, ValidArgsFunction: forArguments(2, o.completeNodes),
 		RunE: o.run(func(ctx context.Context, c *call, _ []string) error {
 			path, err := c.Path(ctx, p.PathQuery)
 			if err != nil {
@@ -53,16 +54,20 @@ func (o *options) path() *cobra.Command {
 	f.StringSliceVar(&c.ExcludeNodes, "exclude-node", nil, "avoid these nodes")
 	f.StringArrayVar(&p.links, "exclude-link", nil, "avoid the links between `A,B`")
 	f.UintSliceVar(&p.srlgs, "exclude-srlg", nil, "avoid these SRLGs")
+	completeWith(cmd, "setup-type", "SR", "RSVP")
+	completeWith(cmd, "metric", "IGP", "TE", "Delay", "Hops")
+	_ = cmd.RegisterFlagCompletionFunc("exclude-node", o.completeNodes)
+	_ = cmd.RegisterFlagCompletionFunc("exclude-link", o.completeLinks)
 	return cmd
 }
 
-func (p *pathFlags) complete(args []string) error {
+func (p *pathFlags) complete(cmd *cobra.Command, args []string) error {
 	p.From, p.To = args[0], args[1]
 	c := &p.Constraints
 	c.Metric = topology.Metric(p.metric)
-	bandwidth, ok := topofile.ParseBandwidth(p.bandwidth)
-	if !ok {
-		return fmt.Errorf("--bandwidth %q is not bit/s, such as 10G", p.bandwidth)
+	bandwidth, err := parseBandwidth(cmd, p.bandwidth)
+	if err != nil {
+		return err
 	}
 	c.Bandwidth = uint64(bandwidth.Value())
 	for mask, affinities := range map[*uint32][]uint{&c.ExcludeAny: p.excludeAny, &c.IncludeAny: p.includeAny, &c.IncludeAll: p.includeAll} {
@@ -87,4 +92,16 @@ func (p *pathFlags) complete(args []string) error {
 		c.ExcludeLinks = append(c.ExcludeLinks, [2]string{a, b})
 	}
 	return nil
+}
+
+// parseBandwidth reads the flag --bandwidth, and warns of a plain number that is too small to be meant.
+func parseBandwidth(cmd *cobra.Command, text string) (*resource.Quantity, error) {
+	bandwidth, ok := topofile.ParseBandwidth(text)
+	if !ok {
+		return nil, fmt.Errorf("--bandwidth %q is not bit/s, such as 100G", text)
+	}
+	if n := bandwidth.Value(); n > 0 && n < 1e6 && fmt.Sprint(n) == text {
+		cmd.PrintErrf("--bandwidth %d has no unit, and is read as bit/s; for Gbit/s write %[1]dG\n", n)
+	}
+	return bandwidth, nil
 }

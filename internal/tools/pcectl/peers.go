@@ -20,7 +20,7 @@ func lastSync(s *admin.Sync) (mode, reports any) {
 
 func (o *options) peers() *cobra.Command {
 	return &cobra.Command{
-		Use: "peers [PEER]", Short: "List the routers, or show all about one", Args: cobra.MaximumNArgs(1), ValidArgsFunction: o.completePeers,
+		Use: "peers [PEER]", Short: "List the routers, or show all about one", Args: cobra.MaximumNArgs(1), ValidArgsFunction: forArguments(1, o.completePeers),
 		RunE: o.run(func(ctx context.Context, c *call, args []string) error {
 			peers, err := c.Peers(ctx)
 			if err != nil {

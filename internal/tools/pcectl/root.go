@@ -51,8 +51,9 @@ func Command(name string) *cobra.Command {
 	f.StringVarP(&o.overrides.Context.Namespace, "namespace", "n", "", "the PCECluster's namespace")
 	f.StringVar(&o.cluster, "cluster", "", "the PCECluster, if the namespace has several")
 	f.StringVarP(&o.output, "output", "o", "table", "table, json or yaml")
-	_ = root.RegisterFlagCompletionFunc("output", cobra.FixedCompletions(formats, cobra.ShellCompDirectiveNoFileComp))
+	completeWith(root, "output", formats...)
 	root.AddCommand(o.status(), o.peers(), o.watch(), o.lsps(), o.resync(), o.reset(), o.intents(), o.labels(), o.path(), o.topology())
+	root.AddCommand(o.check())
 	return root
 }
 
@@ -68,11 +69,10 @@ func (o *options) run(body func(context.Context, *call, []string) error, moreFor
 		if err != nil {
 			return err
 		}
-		err = body(ctx, c, args)
-		if failure, ok := errors.AsType[*admin.Error](err); ok {
-			return errors.New(cell(failure.Cause))
+		if err := body(ctx, c, args); err != nil {
+			return errors.New(cell(cli.ExplainAdminError(err)))
 		}
-		return err
+		return nil
 	}
 }
 
@@ -83,30 +83,16 @@ func (o *options) connect(ctx context.Context, out io.Writer) (*call, error) {
 	if address == "" {
 		return c, o.throughKubernetes(ctx, c)
 	}
-	if !strings.Contains(address, "://") {
-		address = "http://" + address
-	}
-	token, err := cli.ReadToken(o.tokenFile)
-	c.Client = &admin.Client{URL: strings.TrimSuffix(address, "/"), Token: cmp.Or(token, os.Getenv("PCECTL_TOKEN"))}
-	return c, err
+	root, errAddress := cli.AdminURL(address)
+	token, errToken := cli.ReadToken(o.tokenFile)
+	c.Client = &admin.Client{URL: root, Token: cmp.Or(token, os.Getenv("PCECTL_TOKEN"))}
+	return c, errors.Join(errAddress, errToken)
 }
 
 // peerCommand is a command whose argument is a peer's ID.
 func (o *options) peerCommand(name, short string, body func(context.Context, *call, string) error) *cobra.Command {
 	return &cobra.Command{
-		Use: name + " PEER", Short: short, Args: cobra.ExactArgs(1), ValidArgsFunction: o.completePeers,
+		Use: name + " PEER", Short: short, Args: cobra.ExactArgs(1), ValidArgsFunction: forArguments(1, o.completePeers),
 		RunE: o.run(func(ctx context.Context, c *call, args []string) error { return body(ctx, c, args[0]) }),
 	}
-}
-
-func (o *options) completePeers(cmd *cobra.Command, args []string, _ string) (ids []string, _ cobra.ShellCompDirective) {
-	ctx, cancel := context.WithCancel(cmd.Context())
-	defer cancel()
-	if c, err := o.connect(ctx, io.Discard); err == nil && len(args) == 0 {
-		peers, _ := c.Peers(ctx)
-		for _, p := range peers {
-			ids = append(ids, p.ID)
-		}
-	}
-	return ids, cobra.ShellCompDirectiveNoFileComp
 }

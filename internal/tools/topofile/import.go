@@ -1,9 +1,12 @@
-// Package topofile reads networks from NetworkX node-link JSON, GML and CSV,
-// and draws them as SVG.
+// Package topofile makes a Topology of CSV, Excel, node-link JSON, GML and GraphML files.
+//
+// A reader for each format turns a file into records, which are text by field.
+// One builder then reads the values, so that every format has the same rules.
+// What is dropped or guessed is named in a warning.
 package topofile
 
 import (
-	"cmp"
+	"bytes"
 	"errors"
 	"fmt"
 	"regexp"
@@ -14,98 +17,100 @@ import (
 	"github.com/pce-operator/pce-operator/api/v1alpha1"
 )
 
-// record is a node or a link, whatever the format, by field.
-type record struct {
-	// line is where it begins.
-	line   int
-	fields map[field]string
-}
-
-// network is a file's contents before any rule is applied.
-type network struct {
-	nodes, links []record
-	directed     bool
-}
-
-type field uint8
-
+// The limits. Those on nodes and links are the Topology resource's own.
 const (
-	unknown field = iota
-	id
-	name
-	routerID
-	nodeSID
-	longitude
-	latitude
-	endA
-	endB
-	igpMetric
-	teMetric
-	delay
-	delayMillis
-	distance
-	bandwidth
-	aAddress
-	bAddress
-	aSID
-	bSID
-	affinities
-	srlgs
+	MaxFileSize = 32 << 20
+	maxNodes    = 50_000
+	maxLinks    = 200_000
 )
 
-// aliases are compared without letter case, spaces and punctuation.
-var aliases = map[string]field{
-	"id": id, "name": name, "label": name, "routerid": routerID, "nodesid": nodeSID,
-	"longitude": longitude, "lon": longitude, "latitude": latitude, "lat": latitude,
-	"a": endA, "source": endA, "src": endA, "from": endA, "b": endB, "target": endB, "dst": endB, "destination": endB, "to": endB,
-	"igpmetric": igpMetric, "igp": igpMetric, "metric": igpMetric, "cost": igpMetric, "weight": igpMetric,
-	"temetric": teMetric, "te": teMetric, "delay": delay, "latency": delay, "delayms": delayMillis, "latencyms": delayMillis,
-	"dist": distance, "distance": distance, "km": distance, "distancekm": distance,
-	"bandwidth": bandwidth, "capacity": bandwidth, "linkspeedraw": bandwidth,
-	"aaddress": aAddress, "baddress": bAddress, "asid": aSID, "bsid": bSID,
-	"affinities": affinities, "srlgs": srlgs, "srlg": srlgs,
+// File is a file's name and contents.
+type File struct {
+	Name string
+	Data []byte
 }
 
-var notAlphanumeric = regexp.MustCompile(`[^a-z0-9]+`)
-
-func fieldOf(heading string) field {
-	return aliases[notAlphanumeric.ReplaceAllString(strings.ToLower(heading), "")]
-}
-
-func (r record) errorf(format string, args ...any) error {
-	return fmt.Errorf("line %d: %s", r.line, fmt.Sprintf(format, args...))
-}
-
-// Options is what the file cannot say.
+// Options is what the files cannot say.
 type Options struct {
 	// Bandwidth is for links that have none. Nil leaves them unlimited.
 	Bandwidth *resource.Quantity
+	// Encoding names the code page of text that is not Unicode.
+	Encoding string
+	// Parallel takes x to y and y to x as two links, and not as the directions of one.
+	Parallel bool
 }
 
-var gmlGraph = regexp.MustCompile(`(?im)^\s*graph\s*\[`)
+// Result is a network, and what its user should know about it.
+type Result struct {
+	Spec v1alpha1.TopologySpec
+	// Warnings name what was dropped or guessed, each kind once.
+	Warnings []string
+	// Defaults name what the files left open, and how it was filled in.
+	Defaults []string
+}
 
-// Import reads a network in any of the formats, which it tells by the text, and
-// fills in what is missing by the rules in docs/paths.md. It also returns what it left out.
-func Import(text string, o Options) (spec v1alpha1.TopologySpec, warnings []string, err error) {
-	var n *network
+// Import reads one network from files in any of the formats, which it tells by their contents.
+func Import(o Options, files ...File) (*Result, error) {
+	n := &network{}
+	for _, file := range files {
+		n.file = file.Name
+		if err := n.read(file.Data, o.Encoding); err != nil {
+			return nil, err
+		}
+	}
+	if len(n.nodes)+len(n.links) == 0 {
+		return nil, n.at(0).errorf("there are no nodes")
+	}
+	b := newBuilder(o, &n.warnings)
+	if err := b.addNodes(n); err != nil {
+		return nil, err
+	}
+	if err := b.addLinks(n.links); err != nil {
+		return nil, err
+	}
+	defaults := b.fillIn()
+	return &Result{Spec: b.spec, Warnings: n.warnings.list(), Defaults: defaults}, nil
+}
+
+var (
+	gmlGraph  = regexp.MustCompile(`(?im)^\s*graph\s*\[`)
+	jsonStart = regexp.MustCompile(`^\s*(\{|\[\s*\{)`)
+)
+
+func (n *network) read(data []byte, encoding string) error {
 	switch {
-	case strings.HasPrefix(strings.TrimSpace(text), "{"):
-		n, err = readJSON(text)
+	case bytes.HasPrefix(data, []byte("PK\x03\x04")):
+		return n.readWorkbook(data)
+	case bytes.HasPrefix(data, []byte("\xd0\xcf\x11\xe0")):
+		return n.at(0).errorf("an .xls file, or a workbook with a password: save it as a plain .xlsx")
+	}
+	text, err := n.decode(data, encoding)
+	switch {
+	case err != nil:
+		return err
+	case jsonStart.MatchString(text):
+		return n.readJSON(text)
+	case strings.HasPrefix(strings.TrimSpace(text), "<"):
+		return n.readGraphML(text)
 	case gmlGraph.MatchString(text):
-		n, err = readGML(text)
-	default:
-		n, warnings, err = readCSV(text)
+		return n.readGML(text)
 	}
-	if err != nil {
-		return spec, nil, err
+	return n.readCSV(text)
+}
+
+// place is where something stands in the files. Line 0 is the whole file.
+type place struct {
+	file string
+	line int
+}
+
+func (p place) String() string {
+	if p.line == 0 {
+		return p.file
 	}
-	if len(n.nodes) == 0 {
-		return spec, nil, errors.New("there are no nodes")
-	}
-	b := builder{Options: o, warnings: warnings, byID: map[string]int{}}
-	if err := cmp.Or(b.addNodes(n.nodes), b.addLinks(n)); err != nil {
-		return spec, nil, err
-	}
-	b.fillIn()
-	return b.spec, b.warnings, nil
+	return fmt.Sprintf("%s: line %d", p.file, p.line)
+}
+
+func (p place) errorf(format string, args ...any) error {
+	return errors.New(p.String() + ": " + fmt.Sprintf(format, args...))
 }

@@ -4,16 +4,28 @@ import (
 	"math"
 	"net/netip"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
 
 	"k8s.io/apimachinery/pkg/api/resource"
+	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
+
+	"github.com/pce-operator/pce-operator/api/v1alpha1"
+)
+
+const (
+	maxMetric = 1<<24 - 1
+	maxLabel  = 1<<20 - 1
+	// maxDelay is the most that a Topology can spell.
+	maxDelay = time.Minute - time.Millisecond
 )
 
 // values reads a record's fields, and keeps the first error. A missing field is zero.
 type values struct {
-	record
+	*record
+	*warnings
 	err error
 }
 
@@ -23,13 +35,31 @@ func (v *values) fail(what, text, expected string) {
 	}
 }
 
-func (v *values) has(f field) bool { return v.fields[f] != "" }
+func (v *values) has(f field) bool { return v.text(f) != "" }
 
-func (v *values) number(f field, what string, lowest, highest float64) float64 {
-	if !v.has(f) {
-		return 0
+var (
+	// grouped is a decimal fraction in one country, and thousands in another.
+	grouped      = regexp.MustCompile(`^[1-9]\d{0,2}[.,]\d{3}([^\d.,]|$)`)
+	thousands    = regexp.MustCompile(`^[1-9]\d{0,2}((,\d{3}){2,}|(,\d{3})+\.\d+|(['’\s\p{Zs}]\d{3})+)(\D|$)`)
+	separators   = regexp.MustCompile(`(\d)[,'’\s\p{Zs}](\d{3})`)
+	decimalComma = regexp.MustCompile(`^([+-]?\d+),(\d+(?:[eE][+-]?\d+)?\D*)$`)
+)
+
+// numeric returns a field's text with a decimal point, and without grouping.
+func (v *values) numeric(f field) string {
+	text := strings.Replace(v.text(f), "−", "-", 1)
+	switch {
+	case !strings.ContainsAny(text, ",.'’ \u00a0\u202f"):
+		return text
+	case thousands.MatchString(text):
+		text = separators.ReplaceAllString(text, "$1$2")
+		text = separators.ReplaceAllString(text, "$1$2")
+	case !f.ofNode() || f == nodeSID:
+		if grouped.MatchString(text) && (v.decimalComma || strings.Contains(text, ",")) && v.err == nil {
+			v.err = v.errorf("%q may be a fraction or thousands: write it without grouping, or with another number of decimals", text)
+		}
 	}
-	return v.parse(v.fields[f], what, lowest, highest)
+	return decimalComma.ReplaceAllString(text, "$1.$2")
 }
 
 func (v *values) parse(text, what string, lowest, highest float64) float64 {
@@ -41,66 +71,125 @@ func (v *values) parse(text, what string, lowest, highest float64) float64 {
 	return n
 }
 
+func (v *values) whole(text, what string, lowest, highest float64) float64 {
+	n := v.parse(text, what, lowest, highest)
+	if n != math.Trunc(n) {
+		v.fail(what, text, "a whole number")
+	}
+	return n
+}
+
 func decimal(n float64) string { return strconv.FormatFloat(n, 'f', -1, 64) }
 
-// metric rounds, and makes 0 into 1.
+func (v *values) sid(f field, what string) v1alpha1.Label {
+	if !v.has(f) {
+		return 0
+	}
+	return v1alpha1.Label(v.whole(v.numeric(f), what, 16, maxLabel))
+}
+
 func (v *values) metric(f field, what string) int32 {
 	if !v.has(f) {
 		return 0
 	}
-	return max(1, int32(math.Round(v.number(f, what, 0, maxMetric))))
+	given := v.parse(v.numeric(f), what, 0, maxMetric)
+	metric := max(1, math.Round(given))
+	if metric != given {
+		v.warn(v.place, "rounded "+what, "%s %s is read as %v, since a metric is a whole number from 1", what, v.text(f), metric)
+	}
+	return int32(metric)
 }
 
 func list[T ~int32 | ~int64](v *values, f field, what string, highest float64) (items []T) {
-	for _, text := range strings.FieldsFunc(v.fields[f], func(r rune) bool { return strings.ContainsRune(" ,;|", r) }) {
-		n := v.parse(text, what, 0, highest)
-		if n != math.Trunc(n) {
-			v.fail(what, text, "a whole number")
-		}
-		items = append(items, T(n))
+	for _, text := range strings.FieldsFunc(v.text(f), func(r rune) bool { return strings.ContainsRune(" \n,;|[]", r) }) {
+		items = append(items, T(v.whole(text, what, 0, highest)))
 	}
-	return items
+	slices.Sort(items)
+	return slices.Compact(items)
+}
+
+// parseAddress also takes an address with its prefix length.
+func parseAddress(text string) (netip.Addr, bool) {
+	if prefix, err := netip.ParsePrefix(text); err == nil {
+		return prefix.Addr(), true
+	}
+	address, err := netip.ParseAddr(text)
+	return address, err == nil
 }
 
 func (v *values) address(f field, what string) string {
-	address, err := netip.ParseAddr(v.fields[f])
 	if !v.has(f) {
 		return ""
-	} else if err != nil {
-		v.fail(what, v.fields[f], "an IP address")
+	}
+	address, ok := parseAddress(v.text(f))
+	if !ok {
+		v.fail(what, v.text(f), "an IP address")
 	}
 	return address.String()
 }
 
+// measured returns a number and its scale: the cell's unit, or else the heading's, or else 0.
+func (v *values) measured(f field, what, expected string) (number, scale float64) {
+	number, scale, ok := measure(f, v.numeric(f))
+	if !ok || number < 0 {
+		v.fail(what, v.text(f), expected)
+	}
+	if scale == 0 {
+		scale = v.get(f).heading.scale
+	}
+	return number, scale
+}
+
 // delay needs a unit: a bare number is milliseconds in one file, and microseconds in the next.
-func (v *values) delay() time.Duration {
+func (v *values) delay() *metav1.Duration {
+	const expected = "a time with its unit, such as 1.5ms, below a minute; the unit may also be in the heading, as in delay_ms"
 	if !v.has(delay) {
-		return time.Duration(v.number(delayMillis, "delay", 0, 3_600_000) * float64(time.Millisecond))
+		return nil
 	}
-	d, err := time.ParseDuration(strings.ToLower(strings.Join(strings.Fields(v.fields[delay]), "")))
-	if err != nil || d < 0 {
-		v.fail("delay", v.fields[delay], "a time with its unit, such as 1.5ms; or name the column delay_ms")
+	number, scale := v.measured(delay, "delay", expected)
+	if scale == 0 || number*scale > maxDelay.Seconds() {
+		v.fail("delay", v.text(delay), expected)
 	}
-	return d
+	d := time.Duration(math.Round(number * scale * float64(time.Second)))
+	if d == 0 {
+		d = time.Microsecond
+		v.warn(v.place, "no delay", "a delay of 0 is read as %v, since 0 means unknown", d)
+	}
+	return &metav1.Duration{Duration: d}
 }
 
-var bandwidthText = regexp.MustCompile(`(?i)^([0-9.]+(?:e[+-]?[0-9]+)?)\s*([kmgt]?)(?:bps|b/s|bit/s|bit)?$`)
-
-// ParseBandwidth reads bit/s, such as 100G or 2.5 Gbit/s. An m is mega, never milli.
-func ParseBandwidth(text string) (*resource.Quantity, bool) {
-	match := bandwidthText.FindStringSubmatch(text)
-	if match == nil {
-		return nil, false
-	}
-	n, err := strconv.ParseFloat(match[1], 64)
-	n *= map[string]float64{"": 1, "k": 1e3, "m": 1e6, "g": 1e9, "t": 1e12}[strings.ToLower(match[2])]
-	return resource.NewQuantity(int64(math.Round(n)), resource.DecimalSI), err == nil && n <= 1e18
-}
+// plausibleBits is the least bandwidth without a unit that is surely not in kbit/s, Mbit/s or Gbit/s.
+const plausibleBits = 1e9
 
 func (v *values) bandwidth() *resource.Quantity {
-	q, ok := ParseBandwidth(v.fields[bandwidth])
-	if !ok && v.has(bandwidth) {
-		v.fail("bandwidth", v.fields[bandwidth], "bit/s, such as 100G")
+	const expected = "bit/s, such as 100G"
+	if !v.has(bandwidth) {
+		return nil
 	}
-	return q
+	number, scale := v.measured(bandwidth, "bandwidth", expected)
+	if scale == 0 && number > 0 && number < plausibleBits {
+		v.warn(v.place, "bare bandwidth", "bandwidth %s has no unit, and is read as bit/s: if that is wrong, write it as 100G, or name the field %q",
+			v.text(bandwidth), v.get(bandwidth).heading.text+" (Gbps)")
+	}
+	if number *= max(scale, 1); number > maxBandwidth {
+		v.fail("bandwidth", v.text(bandwidth), expected)
+	}
+	return bitsPerSecond(number)
+}
+
+// length returns kilometres, or NaN.
+func (v *values) length() float64 {
+	const expected = "a length, such as 120 km"
+	if !v.has(distance) {
+		return math.NaN()
+	}
+	number, scale := v.measured(distance, "distance", expected)
+	if scale == 0 {
+		scale = 1
+		v.warn(v.place, "bare distance", "%s %s has no unit, and is read as kilometres", v.get(distance).heading.text, v.text(distance))
+	}
+	if number*scale > float64(maxDelay/delayPerKm) {
+		v.fail("distance", v.text(distance), expected)
+	}
+	return number * scale
 }

@@ -1,4 +1,4 @@
-package topofile
+package drawing
 
 import (
 	"fmt"
@@ -27,7 +27,7 @@ const traceColour = "#2f6fed"
 
 // SVG draws a network with its load, and the traced LSP if there is one.
 func SVG(n admin.Network) string {
-	places, height := layOut(&n.Topology)
+	places, height := fit(&n.Topology)
 	var b strings.Builder
 	draw := func(format string, args ...any) { fmt.Fprintf(&b, format+"\n", args...) }
 	draw(`<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 %.0f %.0f" font-family="sans-serif" font-size="12" stroke-linecap="round">`, canvas, height)
@@ -74,68 +74,28 @@ func SVG(n admin.Network) string {
 }
 
 // Load returns the share that is booked of a link's busier direction; 0 if it has no limit.
-func Load(link topology.Link, booked [2]uint64) float64 {
-	if link.Bandwidth == nil {
-		return 0
+func Load(link topology.Link, booked [2]uint64) (load float64) {
+	forward, reverse := link.Directions()
+	for i, bandwidth := range []*uint64{forward.Bandwidth, reverse.Bandwidth} {
+		if bandwidth != nil {
+			load = max(load, float64(booked[i])/float64(max(1, *bandwidth)))
+		}
 	}
-	return float64(max(booked[0], booked[1])) / float64(max(1, *link.Bandwidth))
+	return load
 }
 
-// layOut scales the nodes' positions to the canvas. A node without one goes
-// among its neighbours; if no node has one, all go on a circle.
-func layOut(t *topology.Topology) (places map[string]topology.Position, height float64) {
-	places = map[string]topology.Position{}
-	for _, node := range t.Nodes {
-		if node.Position != (topology.Position{}) {
-			places[node.Name] = node.Position
-		}
+// fit scales the layout to the canvas.
+func fit(t *topology.Topology) (places map[string]Point, height float64) {
+	points := Layout(t)
+	low, high := Point{math.Inf(1), math.Inf(1)}, Point{math.Inf(-1), math.Inf(-1)}
+	for _, p := range points {
+		low, high = Point{min(low.X, p.X), min(low.Y, p.Y)}, Point{max(high.X, p.X), max(high.Y, p.Y)}
 	}
-	circle := len(places) == 0
-	placeAmongNeighbours(t, places)
-	low, high := topology.Position{X: math.Inf(1), Y: math.Inf(1)}, topology.Position{X: math.Inf(-1), Y: math.Inf(-1)}
-	for i, node := range t.Nodes {
-		if sin, cos := math.Sincos(2 * math.Pi * float64(i) / float64(len(t.Nodes))); circle {
-			places[node.Name] = topology.Position{X: -cos, Y: 0.6 * sin}
-		}
-		if p, ok := places[node.Name]; ok {
-			low, high = topology.Position{X: min(low.X, p.X), Y: min(low.Y, p.Y)}, topology.Position{X: max(high.X, p.X), Y: max(high.Y, p.Y)}
-		}
+	scale := (canvas - 2*margin) / max(high.X-low.X, high.Y-low.Y, 1)
+	places, height = map[string]Point{}, 2*margin
+	for i, p := range points {
+		at := Point{margin + (p.X-low.X)*scale, margin + (p.Y-low.Y)*scale}
+		places[t.Nodes[i].Name], height = at, max(height, at.Y+margin)
 	}
-	scale := (canvas - 2*margin) / max(high.X-low.X, high.Y-low.Y, 1e-9)
-	for i, node := range t.Nodes {
-		if p, ok := places[node.Name]; ok {
-			places[node.Name] = topology.Position{X: margin + (p.X-low.X)*scale, Y: margin + (high.Y-p.Y)*scale}
-		} else {
-			places[node.Name] = topology.Position{X: margin + math.Mod(float64(i)*margin, canvas-2*margin), Y: margin / 3}
-		}
-	}
-	return places, 2*margin + max(0, high.Y-low.Y)*scale
-}
-
-func placeAmongNeighbours(t *topology.Topology, places map[string]topology.Position) {
-	neighbours := map[string][]string{}
-	for _, link := range t.Links {
-		neighbours[link.A], neighbours[link.B] = append(neighbours[link.A], link.B), append(neighbours[link.B], link.A)
-	}
-	var loose []string
-	for _, node := range t.Nodes {
-		if _, ok := places[node.Name]; !ok {
-			loose = append(loose, node.Name)
-		}
-	}
-	const rounds = 50
-	for range rounds {
-		for _, name := range loose {
-			var sum topology.Position
-			n := 0.0
-			for _, neighbour := range neighbours[name] {
-				if p, ok := places[neighbour]; ok {
-					sum.X, sum.Y, n = sum.X+p.X, sum.Y+p.Y, n+1
-				}
-			}
-			if n > 0 {
-				places[name] = topology.Position{X: sum.X / n, Y: sum.Y / n}
-			}
-		}
-	}
+	return places, height
 }
