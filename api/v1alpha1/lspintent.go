@@ -85,6 +85,7 @@ type Constraints struct {
 
 	// Bandwidth is the bit/s that the LSP books on each link.
 	// +kubebuilder:validation:XValidation:rule="type(self) == int ? self >= 0 : !self.startsWith('-')",message="must not be negative"
+	// +kubebuilder:validation:XValidation:rule="type(self) == int || !self.endsWith('m')",message="m is milli, not mega: write 100M, not 100m"
 	Bandwidth *resource.Quantity `json:"bandwidth,omitempty"`
 
 	// MaxIGPMetric bounds the sum of IGP metrics.

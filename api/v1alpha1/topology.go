@@ -132,6 +132,9 @@ type Link struct {
 	TEMetric int32 `json:"teMetric,omitempty"`
 
 	// Bandwidth is the bit/s that LSPs may book in each direction. Without it there is no limit.
+	// +kubebuilder:validation:XIntOrString
+	// +kubebuilder:validation:MaxLength=32
+	// +kubebuilder:validation:XValidation:rule="type(self) == int || !self.endsWith('m')",message="m is milli, not mega: write 100M, not 100m"
 	Bandwidth *resource.Quantity `json:"bandwidth,omitempty"`
 
 	// Delay is one way, such as 1500us or 12ms. Paths that minimize or bound delay avoid links without one.

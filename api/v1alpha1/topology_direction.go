@@ -17,6 +17,9 @@ type LinkDirection struct {
 	TEMetric int32 `json:"teMetric,omitempty"`
 
 	// Bandwidth is the bit/s that LSPs may book.
+	// +kubebuilder:validation:XIntOrString
+	// +kubebuilder:validation:MaxLength=32
+	// +kubebuilder:validation:XValidation:rule="type(self) == int || !self.endsWith('m')",message="m is milli, not mega: write 100M, not 100m"
 	Bandwidth *resource.Quantity `json:"bandwidth,omitempty"`
 
 	// Delay is such as 1500us or 12ms.

@@ -97,6 +97,8 @@ spec:
                     x-kubernetes-validations:
                     - message: must not be negative
                       rule: 'type(self) == int ? self >= 0 : !self.startsWith(''-'')'
+                    - message: 'm is milli, not mega: write 100M, not 100m'
+                      rule: type(self) == int || !self.endsWith('m')
                   excludeAny:
                     description: ExcludeAny avoids links with any of these affinities.
                     items:

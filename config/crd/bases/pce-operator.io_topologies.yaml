@@ -163,8 +163,12 @@ spec:
                       - type: string
                       description: Bandwidth is the bit/s that LSPs may book in each
                         direction. Without it there is no limit.
+                      maxLength: 32
                       pattern: ^(\+|-)?(([0-9]+(\.[0-9]*)?)|(\.[0-9]+))(([KMGTPE]i)|[numkMGTPE]|([eE][-+]?[0-9]{1,2}))?$
                       x-kubernetes-int-or-string: true
+                      x-kubernetes-validations:
+                      - message: 'm is milli, not mega: write 100M, not 100m'
+                        rule: type(self) == int || !self.endsWith('m')
                     delay:
                       description: Delay is one way, such as 1500us or 12ms. Paths
                         that minimize or bound delay avoid links without one.
@@ -200,8 +204,12 @@ spec:
                           - type: integer
                           - type: string
                           description: Bandwidth is the bit/s that LSPs may book.
+                          maxLength: 32
                           pattern: ^(\+|-)?(([0-9]+(\.[0-9]*)?)|(\.[0-9]+))(([KMGTPE]i)|[numkMGTPE]|([eE][-+]?[0-9]{1,2}))?$
                           x-kubernetes-int-or-string: true
+                          x-kubernetes-validations:
+                          - message: 'm is milli, not mega: write 100M, not 100m'
+                            rule: type(self) == int || !self.endsWith('m')
                         delay:
                           description: Delay is such as 1500us or 12ms.
                           pattern: ^([0-9]{1,9}([.][0-9]{1,9})?(s|ms|us|µs|ns)){1,2}$

@@ -18,7 +18,7 @@ import (
 	"github.com/pce-operator/pce-operator/internal/settings/resolve"
 )
 
-// Load resolves the resources in paths, which are files or folders of them.
+// Load resolves the resources in paths, which are files, folders of them, or - for standard input.
 //
 // It uses the only PCECluster, whatever its name; of several, the one named
 // cluster; and without any, an empty spec of that name. What the API server
@@ -156,11 +156,12 @@ func (r *resources) resolve(cluster sourced[v1alpha1.PCECluster]) (*settings.Con
 	}
 
 	result := resolve.Resolve(in)
-	for name, problem := range result.TopologyProblems {
-		if problem.Reason == resolve.InvalidTopology {
-			return nil, fmt.Errorf("%s: %s", topologySources[name], problem.Message)
-		}
+	if len(result.TopologyProblems) > 0 {
+		// The problems speak of a last good topology, which files do not have.
+		_, culprit, err := resolve.Merge(in.Topologies)
+		return nil, fmt.Errorf("%s: %w", topologySources[culprit], err)
 	}
+	r.warnOfIntents(result.Config)
 	for _, problem := range result.ClusterProblems {
 		r.warn(cluster.doc, "%s", problem.Message)
 	}

@@ -115,7 +115,7 @@ func (d *definition) admit(doc *document) error {
 }
 
 func refusal(doc *document, faults []string) error {
-	slices.Sort(faults)
+	faults = collapse(faults)
 	errs := make([]error, len(faults))
 	for i, fault := range faults {
 		errs[i] = fmt.Errorf("%s: %s", doc, fault)
