@@ -63,6 +63,15 @@ func BenchmarkPath(b *testing.B) {
 			}
 		}
 		run("RSVP", search(pcep.SetupRSVP, topology.IGP))
+		uncached := d.network().WithoutCache()
+		run("RSVP-uncached", func(q te.Query) bool {
+			_, err := uncached.Search(b.Context(), q)
+			return err == nil
+		})
+		run("RSVP-pair", func(q te.Query) bool {
+			placed, err := n.Place(b.Context(), te.Group{Members: []te.Member{{Query: q}, {Query: q}}, Diversity: topology.LinkDiverse, Strict: true})
+			return err == nil && placed[0].Err == nil
+		})
 		run("SR", search(pcep.SetupSR, topology.IGP))
 		run("SR-TE", search(pcep.SetupSR, topology.TE))
 	})

@@ -15,6 +15,12 @@ type lookups struct {
 
 	componentsOnce sync.Once
 	components     []ted.NodeIndex
+
+	risksOnce sync.Once
+	// medium is the same for both directions of a link, and for all links of a LAN.
+	medium []ted.LinkIndex
+	// sharing has the links of each SRLG and LAN.
+	sharing map[resource][]ted.LinkIndex
 }
 
 // sidOwners returns the nodes that have an End or End.X SID for algorithm 0.

@@ -3,6 +3,7 @@ package te
 import (
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/pce-operator/pce-operator/pcepd/pcep"
 	"github.com/pce-operator/pce-operator/pcepd/topology"
@@ -91,12 +92,7 @@ func dropAll[S ~[]E, E any](list *S) bool {
 }
 
 func either(dropped ...bool) bool {
-	for _, d := range dropped {
-		if d {
-			return true
-		}
-	}
-	return false
+	return slices.Contains(dropped, true)
 }
 
 // explain turns the failure of a search into a *NoPath, or ctx's error.

@@ -47,6 +47,9 @@ type problem struct {
 	excluded   exclusions
 	unused     linkSet
 	waypoints  waypoints
+	// avoid is what other members of a disjoint group have. With grouped, every link needs the whole bandwidth.
+	avoid   linkSet
+	grouped bool
 	// filtered means that some link may not be usable.
 	filtered bool
 	// starved is set once a link is passed over because others have its bandwidth.
@@ -84,6 +87,8 @@ func (n *Network) pose(q *Query, e *effort, desired bool) *problem {
 func (p *problem) forbids(l ted.LinkIndex) (Obstacle, bool) {
 	n, a := p.n, &p.n.arcs[l]
 	switch {
+	case p.avoid.has(l):
+		return NotDisjoint, true
 	case p.excluded.has(n, l):
 		return Excluded, true
 	case p.ExcludeAny|p.IncludeAny|p.IncludeAll != 0 && !p.admits(n.Links[l].Affinities):

@@ -104,6 +104,7 @@ func (p *problem) direct() (Path, bool) {
 	inside := areas.all()
 	for _, share := range path.Shares {
 		inside &= areas.of(share.Link)
+		ok = ok && (!p.grouped || p.usable(share.Link))
 		if to := p.n.arcs[share.Link].to; p.n.srgbSize[to] < p.n.srgbSize[p.From] && ok {
 			_, ok = p.nodeSegment(to, p.To)
 		}

@@ -83,12 +83,22 @@ func (p *problem) pathOfSegments(segments []Segment) Path {
 }
 
 func (p *problem) pathOfLinks(links []ted.LinkIndex) Path {
-	ero, shares := make([]pcep.Hop, len(links)), make([]Share, len(links))
+	path := Path{Route: p.n.routeOfLinks(p.From, links), ERO: make([]pcep.Hop, len(links)), Starved: p.starved}
+	for i, l := range links {
+		path.ERO[i].Subobject = p.n.strictHops[l]
+	}
+	path.hops = path.ERO
+	return path
+}
+
+func (n *Network) routeOfLinks(from ted.NodeIndex, links []ted.LinkIndex) Route {
+	route := Route{Shares: make([]Share, len(links)), from: from}
 	var total costs
 	for i, l := range links {
-		ero[i].Subobject, shares[i], total = p.n.strictHops[l], Share{l, 1}, total.plus(p.n.arcs[l].weight)
+		route.Shares[i], route.End, total = Share{l, 1}, n.arcs[l].to, total.plus(n.arcs[l].weight)
 	}
-	return Path{Route: Route{Shares: shares, End: p.To, Costs: total.export(), from: p.From, hops: ero}, ERO: ero, Starved: p.starved}
+	route.Costs = total.export()
+	return route
 }
 
 // nameLinks finds each link's strict hop: the far end's interface, or else its router ID.

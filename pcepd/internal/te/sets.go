@@ -69,6 +69,14 @@ func (m *marks[T]) get(i int32) *T {
 	return nil
 }
 
+// value returns the zero value if i has none.
+func (m *marks[T]) value(i int32) (value T) {
+	if s := &m.slots[i]; s.round == m.round {
+		return s.value
+	}
+	return value
+}
+
 func (m *marks[T]) set(i int32, value T) { m.slots[i] = mark[T]{m.round, value} }
 
 // scratch is memory that searches use again.
@@ -81,6 +89,7 @@ type scratch struct {
 	queue    queue
 	shares   []Share
 	states   []state
+	flow     flowScratch
 }
 
 func (n *Network) borrow() *scratch {
