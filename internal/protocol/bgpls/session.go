@@ -1,7 +1,6 @@
 package bgpls
 
 import (
-	"errors"
 	"fmt"
 	"net/netip"
 	"time"
@@ -32,7 +31,7 @@ const (
 )
 
 // Session is the machine of RFC 4271 section 8, from the moment that TCP is up.
-// It sends no UPDATE. After any error the caller sends Output and closes.
+// It sends no UPDATE. Any error ends it, and an *Error has the NOTIFICATION to send.
 type Session struct {
 	// PeerID is the peer's BGP Identifier.
 	PeerID netip.Addr
@@ -154,11 +153,4 @@ func (s *Session) Tick(now time.Time) error {
 		s.send(now, bgp.NewBGPKeepAliveMessage())
 	}
 	return nil
-}
-
-// Close puts in Output the NOTIFICATION that err calls for, if any.
-func (s *Session) Close(err error) {
-	if e, ok := errors.AsType[*Error](err); ok {
-		s.output = append(s.output, e.Notification()...)
-	}
 }

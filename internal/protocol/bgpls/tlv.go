@@ -1,5 +1,5 @@
 // Package bgpls is BGP-LS (RFC 7752, 9085 and 9514): its session, its UPDATEs,
-// and the NLRIs and attributes that a TED needs. It does no I/O.
+// and the NLRIs and attributes that a TED needs. Only Conn does I/O.
 //
 // GoBGP's packet library reads and writes the session's messages, and decodes
 // each TLV that it knows. This package splits UPDATEs into NLRIs and TLVs itself,

@@ -1,0 +1,73 @@
+package feed
+
+import (
+	"errors"
+	"net"
+	"net/netip"
+	"time"
+
+	"github.com/pce-operator/pce-operator/internal/protocol/bgpls"
+)
+
+const (
+	// maxConnections bounds one speaker's connections, of which one can be established.
+	maxConnections = 4
+	// maxRefusing bounds the connections that are being told why they are refused. More are just closed.
+	maxRefusing = 64
+)
+
+func (s *Service) accept() {
+	refusing := make(chan struct{}, maxRefusing)
+	for {
+		tcp, err := s.speakers.listener.Accept()
+		if errors.Is(err, net.ErrClosed) {
+			return
+		} else if err != nil {
+			s.opts.Log.Error("cannot accept a BGP connection", "cause", err)
+			time.Sleep(time.Second)
+			continue
+		}
+		sp, refusal := s.admit(addressOf(tcp.RemoteAddr()))
+		if refusal == nil {
+			s.speakers.tasks.Go(func() {
+				defer func() { <-sp.connections }()
+				s.serve(sp, tcp)
+			})
+			continue
+		}
+		s.opts.Refused(addressOf(tcp.RemoteAddr()), refusal)
+		select {
+		case refusing <- struct{}{}:
+			s.speakers.tasks.Go(func() {
+				bgpls.Refuse(tcp, refusal)
+				<-refusing
+			})
+		default:
+			_ = tcp.Close()
+		}
+	}
+}
+
+// admit returns the speaker that may connect from an address, and counts the connection.
+func (s *Service) admit(address netip.Addr) (*speaker, *bgpls.Error) {
+	s.speakers.mu.Lock()
+	defer s.speakers.mu.Unlock()
+	refusal := bgpls.Cease(bgpls.Rejected, "no TopologyFeed declares this BGP speaker")
+	for _, sp := range s.speakers.byName {
+		switch {
+		case sp.Address != address:
+		case sp.Connect:
+			refusal = bgpls.Cease(bgpls.Rejected, "TopologyFeed %s has connect, so the PCE dials this BGP speaker", sp.Name)
+		case sp.Suspended != "":
+			refusal = bgpls.Cease(bgpls.Rejected, "TopologyFeed %s: %s", sp.Name, sp.Suspended)
+		default:
+			select {
+			case sp.connections <- struct{}{}:
+				return sp, nil
+			default:
+				return nil, bgpls.Cease(bgpls.Rejected, "TopologyFeed %s already has %d connections", sp.Name, maxConnections)
+			}
+		}
+	}
+	return nil, refusal
+}
