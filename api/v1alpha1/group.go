@@ -22,6 +22,7 @@ func AddToScheme(scheme *runtime.Scheme) error {
 		&PCECluster{}, &PCEClusterList{},
 		&SyncPolicy{}, &SyncPolicyList{},
 		&PCCPeer{}, &PCCPeerList{},
+		&PCEPeer{}, &PCEPeerList{},
 		&Topology{}, &TopologyList{},
 		&TopologyFeed{}, &TopologyFeedList{},
 		&LSPIntent{}, &LSPIntentList{},

@@ -5,6 +5,7 @@ resources:
   - bases/pce-operator.io_lspintents.yaml
   - bases/pce-operator.io_pccpeers.yaml
   - bases/pce-operator.io_pceclusters.yaml
+  - bases/pce-operator.io_pcepeers.yaml
   - bases/pce-operator.io_syncpolicies.yaml
   - bases/pce-operator.io_topologies.yaml
   - bases/pce-operator.io_topologyfeeds.yaml

@@ -85,6 +85,7 @@ rules:
   - pccpeers/status
   - pceclusters/finalizers
   - pceclusters/status
+  - pcepeers/status
   - topologies/status
   - topologyfeeds/status
   verbs:
@@ -104,6 +105,7 @@ rules:
   - pce-operator.io
   resources:
   - pceclusters
+  - pcepeers
   - syncpolicies
   - topologies
   - topologyfeeds

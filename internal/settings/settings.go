@@ -26,6 +26,7 @@ type Config struct {
 	// Policy applies to PCCs whose Peer has none.
 	Policy Policy `json:"policy"`
 	Peers  []Peer `json:"peers,omitempty"`
+	PCEs   []PCE  `json:"pces,omitempty"`
 	// Topology is the declared one: valid, or nil if there is none yet.
 	Topology *topology.Topology `json:"topology,omitempty"`
 	// TopologyApart, in a stored Config, means that the declared topology is stored

@@ -42,9 +42,9 @@ func Load(paths []string, cluster string) (*settings.Config, []string, error) {
 	if err := errors.Join(errs...); err != nil {
 		return nil, nil, err
 	}
-	if len(all.clusters)+len(all.policies)+len(all.peers)+len(all.topologies)+len(all.feeds)+len(all.intents) == 0 {
+	if len(all.clusters)+len(all.policies)+len(all.peers)+len(all.pces)+len(all.topologies)+len(all.feeds)+len(all.intents) == 0 {
 		// More likely a truncated or wrong file than a wish to refuse every router.
-		return nil, all.warnings, fmt.Errorf("%s: no PCECluster, SyncPolicy, PCCPeer, Topology, TopologyFeed or LSPIntent found", strings.Join(paths, ", "))
+		return nil, all.warnings, fmt.Errorf("%s: no PCECluster, SyncPolicy, PCCPeer, PCEPeer, Topology, TopologyFeed or LSPIntent found", strings.Join(paths, ", "))
 	}
 	chosen, err := all.choose(cluster)
 	if err != nil {
@@ -155,6 +155,8 @@ func (r *resources) resolve(cluster sourced[v1alpha1.PCECluster]) (*settings.Con
 		}
 	}
 
+	in.PCEs = r.pcesOf(ours)
+
 	result := resolve.Resolve(in)
 	if len(result.TopologyProblems) > 0 {
 		// The problems speak of a last good topology, which files do not have.
@@ -171,6 +173,7 @@ func (r *resources) resolve(cluster sourced[v1alpha1.PCECluster]) (*settings.Con
 		}
 	}
 	r.warnOfFeeds(result.FeedProblems)
+	r.warnOfPCEs(result.PCEProblems)
 	return result.Config, nil
 }
 

@@ -19,6 +19,7 @@ type resources struct {
 	clusters   []sourced[v1alpha1.PCECluster]
 	policies   []sourced[v1alpha1.SyncPolicy]
 	peers      []sourced[v1alpha1.PCCPeer]
+	pces       []sourced[v1alpha1.PCEPeer]
 	topologies []sourced[v1alpha1.Topology]
 	feeds      []sourced[v1alpha1.TopologyFeed]
 	intents    []sourced[v1alpha1.LSPIntent]
@@ -67,6 +68,8 @@ func (r *resources) add(doc *document) error {
 		return decode(doc, &r.policies)
 	case "PCCPeer":
 		return decode(doc, &r.peers)
+	case "PCEPeer":
+		return decode(doc, &r.pces)
 	case "Topology":
 		return decode(doc, &r.topologies)
 	case "TopologyFeed":

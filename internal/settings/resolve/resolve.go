@@ -25,9 +25,11 @@ type Input struct {
 	Intents    []v1alpha1.LSPIntent
 	// Feeds are those that name the cluster.
 	Feeds []v1alpha1.TopologyFeed
+	// PCEs are the PCEPeers that name the cluster.
+	PCEs []v1alpha1.PCEPeer
 	// LastTopology is the stored one, which stays if Topologies are invalid.
 	LastTopology *topology.Topology
-	// Secrets has the data of the Secrets that Peers and Feeds refer to, by name.
+	// Secrets has the data of the Secrets that Peers, Feeds and PCEs refer to, by name.
 	Secrets map[string]map[string][]byte
 	// Translated says that routers reach the PCE only through address translation.
 	Translated bool
@@ -60,6 +62,8 @@ type Result struct {
 	TopologyProblems map[string]Problem
 	// FeedProblems is keyed by the TopologyFeed's name.
 	FeedProblems map[string]Problem
+	// PCEProblems is keyed by the PCEPeer's name.
+	PCEProblems map[string][]Problem
 }
 
 // Resolve follows every reference. One faulty resource never holds back the others.
@@ -89,6 +93,7 @@ func Resolve(in Input) Result {
 			r.resolvePeer(&peers[i])
 		}
 	}
+	r.resolvePCEs()
 	return r.Result
 }
 
