@@ -37,6 +37,8 @@ type Peer struct {
 	// ID is the SPEAKER-ENTITY-ID, escaped where needed, or else the address.
 	ID      string `json:"id"`
 	Address string `json:"address"`
+	// Via is the other PCE through which the PCC is known. Session is then that PCE's, as far as is known.
+	Via string `json:"via,omitempty"`
 	// Instance serves the PCC, or was the last to.
 	Instance string       `json:"instance"`
 	Session  SessionState `json:"session"`

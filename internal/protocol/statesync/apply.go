@@ -8,18 +8,6 @@ import (
 	"github.com/pce-operator/pce-operator/pcepd/pcep"
 )
 
-// replace applies the reports of one tunnel in place of all that it had.
-func replace(owner string, reports []pcep.Report, apply func(*pcep.Report) error) error {
-	err := apply(&pcep.Report{PLSPID: reports[0].PLSPID, Flags: pcep.LSPRemove})
-	for i := 0; err == nil && i < len(reports); i++ {
-		err = apply(&reports[i])
-	}
-	if err != nil {
-		return fmt.Errorf("router %s: %w", owner, err)
-	}
-	return nil
-}
-
 func isRemoval(reports []pcep.Report) bool {
 	return len(reports) == 1 && reports[0].Flags.Has(pcep.LSPRemove)
 }
@@ -51,11 +39,11 @@ func (r *Receiver) applyTunnel(owner string, reports []pcep.Report) error {
 		return err
 	}
 	before := router.Table.Bytes()
-	err = replace(owner, reports, func(report *pcep.Report) error { return router.Table.Apply(report, r.Limits.LSPsPerRouter, nil) })
-	if r.bytes, r.copy.Version = r.bytes+router.Table.Bytes()-before, reports[0].DBVersion; err != nil {
-		r.copy.Withdraw()
+	if err := router.Table.Replace(reports, r.Limits.LSPsPerRouter); err != nil {
+		return fmt.Errorf("router %s: %w", owner, err)
 	}
-	return err
+	r.bytes, r.copy.Version = r.bytes+router.Table.Bytes()-before, reports[0].DBVersion
+	return nil
 }
 
 func (r *Receiver) applyStatus(owner string, status *RouterStatus, version pcep.DBVersion) error {
@@ -134,11 +122,17 @@ func (r *Receiver) stageTunnel(owner string, reports []pcep.Report) error {
 	if err != nil {
 		return err
 	}
-	err = replace(owner, reports, func(report *pcep.Report) error { return staged.stage.Apply(report, r.Limits.LSPsPerRouter) })
-	if err != nil && r.sync.Mode == lspsync.Delta {
+	err = staged.stage.Apply(&pcep.Report{PLSPID: reports[0].PLSPID, Flags: pcep.LSPSync | pcep.LSPRemove}, r.Limits.LSPsPerRouter)
+	for i := 0; err == nil && i < len(reports); i++ {
+		err = staged.stage.Apply(&reports[i], r.Limits.LSPsPerRouter)
+	}
+	if err == nil {
+		return nil
+	}
+	if r.sync.Mode == lspsync.Delta {
 		r.copy.Withdraw()
 	}
-	return err
+	return fmt.Errorf("router %s: %w", owner, err)
 }
 
 func (r *Receiver) stageStatus(owner string, status *RouterStatus) error {

@@ -37,6 +37,9 @@ func (h History) Version() pcep.DBVersion {
 	return h.Runs[len(h.Runs)-1].Last
 }
 
+// Clone returns a history that does not change with h.
+func (h History) Clone() History { return History{slices.Clone(h.Runs), h.Floor} }
+
 func (h History) has(v pcep.DBVersion) bool {
 	return v >= h.Floor && slices.ContainsFunc(h.Runs, func(r Run) bool { return r.First <= v && v <= r.Last })
 }

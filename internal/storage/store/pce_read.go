@@ -1,0 +1,74 @@
+package store
+
+import (
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/pce-operator/pce-operator/internal/protocol/statesync"
+)
+
+// PCEState is all that is stored for another PCE, and the writer of whoever has claimed it.
+type PCEState struct {
+	Index  *statesync.Index
+	Copy   *statesync.Copy
+	Writer *PCEWriter
+	// Damage, if not nil, says why a direction starts over with a full sync.
+	Damage error
+}
+
+// ReadPCE decodes and verifies what is under Sent and Via, as read after a claim
+// left value in the record. An error means that none of it may be touched.
+func (k Keys) ReadPCE(id string, value []byte, values map[string][]byte, layout Layout) (*PCEState, error) {
+	record, err := DecodePCERecord(id, value)
+	if err != nil {
+		return nil, err
+	}
+	w := &PCEWriter{keys: k, layout: layout, record: record, value: value, routers: map[string]storedRouter{}}
+	s := &PCEState{Writer: w, Copy: &statesync.Copy{
+		Routers: map[string]*statesync.Router{}, Unsaved: map[string]bool{}, Version: record.Received, Ahead: record.Ahead,
+	}}
+	orphans := maps.Clone(values)
+
+	if s.Index, err = k.readIndex(&record, values); err != nil {
+		s.Index, s.Damage = &statesync.Index{}, fmt.Errorf("the index of what was sent: %w", err)
+		w.record.Sent = SentIndex{}
+	}
+	for sequence := w.record.Sent.First; sequence < w.record.Sent.Next; sequence++ {
+		delete(orphans, k.Sent(id)+hex(sequence))
+	}
+
+	via := k.Via(id)
+	for _, key := range slices.Sorted(maps.Keys(values)) {
+		if !strings.HasPrefix(key, via.Heads()) {
+			continue
+		}
+		snapshot := via.Read(IDOf(key), Raw{Head: values[key], Chunks: values})
+		head := snapshot.Head
+		if snapshot.Err != nil {
+			s.Copy.Withdraw()
+			if s.Damage == nil || errors.Is(snapshot.Err, ErrNewerFormat) {
+				s.Damage = fmt.Errorf("router %s: %w", head.ID, snapshot.Err)
+			}
+			continue
+		}
+		w.routers[head.ID] = storedRouter{head, snapshot.Table}
+		s.Copy.Routers[head.ID] = &statesync.Router{Table: snapshot.Table, Status: head.Reported()}
+		delete(orphans, key)
+		for sequence := head.First; sequence < head.Next; sequence++ {
+			delete(orphans, via.chunk(head.ID, sequence))
+		}
+	}
+	// A lost head leaves no other trace.
+	if record.Received != 0 && record.Ahead == 0 && len(w.routers) != record.Routers && s.Damage == nil {
+		s.Copy.Withdraw()
+		s.Damage = damaged("%d of %d routers are there", len(w.routers), record.Routers)
+	}
+	if errors.Is(s.Damage, ErrNewerFormat) {
+		return nil, s.Damage
+	}
+	w.orphans = slices.Sorted(maps.Keys(orphans))
+	return s, nil
+}
