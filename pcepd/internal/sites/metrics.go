@@ -1,0 +1,90 @@
+package sites
+
+import (
+	"context"
+	"log/slog"
+
+	"github.com/prometheus/client_golang/prometheus"
+	"github.com/prometheus/client_golang/prometheus/promauto"
+
+	"github.com/pce-operator/pce-operator/internal/protocol/lspsync"
+	"github.com/pce-operator/pce-operator/internal/settings"
+	"github.com/pce-operator/pce-operator/internal/storage/etcdstore"
+	"github.com/pce-operator/pce-operator/pcepd/internal/pcepeer"
+)
+
+// The directions.
+const received, sent = "received", "sent"
+
+type metrics struct {
+	up, lsps              *prometheus.GaugeVec
+	syncs, reports, bytes *prometheus.CounterVec
+	// shown has the PCEs that the gauges have.
+	shown map[string]bool
+}
+
+func newMetrics(registry prometheus.Registerer) *metrics {
+	auto := promauto.With(registry)
+	gauge := func(name, help string) *prometheus.GaugeVec {
+		return auto.NewGaugeVec(prometheus.GaugeOpts{Name: name, Help: help}, []string{"pce"})
+	}
+	counter := func(name, help string, labels ...string) *prometheus.CounterVec {
+		return auto.NewCounterVec(prometheus.CounterOpts{Name: name, Help: help}, append([]string{"pce", "direction"}, labels...))
+	}
+	return &metrics{
+		up:      gauge("pcepd_pce_synced", "1 while any instance has a synchronized state-sync session with a declared PCE."),
+		lsps:    gauge("pcepd_pce_lsps", "LSPs that the cluster has from another PCE."),
+		syncs:   counter("pcepd_pce_syncs_total", "Finished synchronizations with another PCE.", "mode"),
+		reports: counter("pcepd_pce_sync_reports_total", "Reports in synchronizations with another PCE."),
+		bytes:   counter("pcepd_pce_bytes_total", "Bytes of state-sync sessions."),
+		shown:   map[string]bool{},
+	}
+}
+
+// show sets the gauges. They come from etcd, so that a PCE that no instance has a session with is there too.
+func (m *metrics) show(cfg *settings.Config, records map[string]etcdstore.StoredPCE) {
+	for id := range m.shown {
+		if cfg.PCE(id) == nil {
+			m.up.DeleteLabelValues(id)
+			m.lsps.DeleteLabelValues(id)
+			delete(m.shown, id)
+		}
+	}
+	for i := range cfg.PCEs {
+		id, up := cfg.PCEs[i].ID(), 0.0
+		if records[id].Synced && records[id].Owned {
+			up = 1
+		}
+		m.up.WithLabelValues(id).Set(up)
+		m.lsps.WithLabelValues(id).Set(float64(records[id].LSPs))
+		m.shown[id] = true
+	}
+}
+
+// report turns a notice into log lines and metrics.
+func (h *holder) report(n pcepeer.Notice) {
+	switch {
+	case n.Up:
+		h.lastDown = ""
+		h.log(slog.LevelInfo, "state-sync session up")
+	case n.Received != nil:
+		h.synchronized(received, n.Received)
+	case n.Sent != nil:
+		h.synchronized(sent, n.Sent)
+	case n.Trouble != nil:
+		h.log(slog.LevelWarn, "trouble", "cause", n.Trouble)
+	case n.Down.Error() != h.lastDown:
+		h.lastDown = n.Down.Error()
+		h.log(slog.LevelInfo, "state-sync session down", "cause", n.Down)
+	}
+}
+
+func (h *holder) synchronized(direction string, o *lspsync.Outcome) {
+	h.metrics.syncs.WithLabelValues(h.pce, direction, o.Mode.String()).Inc()
+	h.metrics.reports.WithLabelValues(h.pce, direction).Add(float64(o.Reports))
+	h.log(slog.LevelInfo, "synchronized", "direction", direction, "mode", o.Mode, "reports", o.Reports, "bytes", o.Bytes)
+}
+
+func (h *holder) log(level slog.Level, msg string, args ...any) {
+	h.opts.Log.Log(context.Background(), level, msg, append([]any{"pce", h.pce}, args...)...)
+}
