@@ -100,10 +100,12 @@ func (s *Store) commitBatch(batch []*pending) error {
 	}
 	ctx, cancel := request(context.Background())
 	defer cancel()
+	observed := s.history.witness.Load().observe()
 	response, err := s.client.Txn(ctx).Then(nested...).Commit()
 	if err != nil {
 		return fmt.Errorf("writing etcd: %w", err)
 	}
+	observed(response.Header.Revision)
 	for i, p := range batch {
 		r := (*clientv3.TxnResponse)(response.Responses[i].GetResponseTxn())
 		if p.result.Applied = r.Succeeded; !r.Succeeded {

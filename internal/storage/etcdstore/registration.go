@@ -2,7 +2,6 @@ package etcdstore
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"time"
 
@@ -16,22 +15,28 @@ import (
 const leaseSeconds = 5
 
 // Registration is a stretch of time in which an instance is registered under one lease.
-// It ends when etcd is out of reach for the lease's time, or has lost its data.
+// It ends when etcd is out of reach for renewTimeout, has lost its data, or was restored.
 type Registration struct {
 	*Store
 	incarnation uint64
 	lease       clientv3.LeaseID
+	// generation is that of the history record when the registration began.
+	generation int64
 }
 
 // Register begins a registration. The caller must Hold it.
 func (s *Store) Register(ctx context.Context, instance store.Instance) (*Registration, error) {
+	history, err := s.CheckHistory(ctx)
+	if err != nil {
+		return nil, err
+	}
 	grantCtx, cancel := request(ctx)
 	defer cancel()
 	lease, err := s.client.Grant(grantCtx, leaseSeconds)
 	if err != nil {
 		return nil, fmt.Errorf("getting a lease from etcd: %w", err)
 	}
-	t := &Registration{Store: s, incarnation: instance.Incarnation, lease: lease.ID}
+	t := &Registration{Store: s, incarnation: instance.Incarnation, lease: lease.ID, generation: history.Generation}
 	return t, t.Publish(ctx, instance)
 }
 
@@ -44,19 +49,6 @@ func (t *Registration) Publish(ctx context.Context, instance store.Instance) err
 		return fmt.Errorf("registering in etcd: %w", err)
 	}
 	return nil
-}
-
-// Hold renews the lease until ctx or the registration ends.
-func (t *Registration) Hold(ctx context.Context) error {
-	renewals, err := t.client.KeepAlive(ctx, t.lease)
-	if err != nil {
-		return fmt.Errorf("renewing the lease: %w", err)
-	}
-	for {
-		if _, ok := <-renewals; !ok {
-			return errors.New("the lease in etcd has lapsed")
-		}
-	}
 }
 
 // Resign takes the instance off the list at once, if etcd answers within a second.

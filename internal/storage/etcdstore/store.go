@@ -64,11 +64,12 @@ type Store struct {
 	loads  chan struct{}
 	// verdicts has a func() bool for each instance that was lately asked whether it answers.
 	verdicts sync.Map
+	history  historyCheck
 }
 
 // New returns the store of the cluster with this name.
 func New(client *clientv3.Client, cluster string) *Store {
-	return &Store{Keys: store.KeysOf(cluster), client: client, loads: make(chan struct{}, maxLoads)}
+	return &Store{Keys: store.KeysOf(cluster), client: client, loads: make(chan struct{}, maxLoads), history: historyCheck{running: make(chan struct{}, 1)}}
 }
 
 // request bounds a request, and makes a member without a leader fail it at once.
@@ -80,10 +81,12 @@ func request(ctx context.Context) (context.Context, context.CancelFunc) {
 func (s *Store) read(ctx context.Context, gets ...clientv3.Op) (*clientv3.TxnResponse, error) {
 	ctx, cancel := request(ctx)
 	defer cancel()
+	observed := s.history.witness.Load().observe()
 	response, err := s.client.Txn(ctx).Then(gets...).Commit()
 	if err != nil {
 		return nil, fmt.Errorf("reading etcd: %w", err)
 	}
+	observed(response.Header.Revision)
 	return response, nil
 }
 
@@ -122,7 +125,7 @@ func (s *Store) Load(ctx context.Context, id string) (*store.Snapshot, error) {
 	ctx, cancel := context.WithTimeout(ctx, loadTimeout)
 	defer cancel()
 	for {
-		response, err := s.read(ctx, clientv3.OpGet(s.Keys.Head(id)), getPrefix(s.Keys.Chunks(id)),
+		response, err := s.readTrusted(ctx, clientv3.OpGet(s.Keys.Head(id)), getPrefix(s.Keys.Chunks(id)),
 			clientv3.OpGet(s.Keys.Plan(id)), clientv3.OpGet(s.Keys.Labels(id)))
 		if err == nil {
 			raw := store.Raw{Head: valueOf(response, 0), Chunks: valuesOf(response, 1), Plan: valueOf(response, 2), Labels: valueOf(response, 3)}

@@ -14,7 +14,7 @@ import (
 // Command returns the command line of pcepd.
 func Command() *cobra.Command {
 	root := &cobra.Command{Use: "pcepd", Short: "A stateful PCE that keeps its LSP database in etcd"}
-	root.AddCommand(serveCommand(), &cobra.Command{
+	root.AddCommand(serveCommand(), withdrawCommand(), &cobra.Command{
 		Use: "demo", Short: "Kill an instance, and show what routers send to the next one", Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			self, err := os.Executable()
@@ -46,7 +46,6 @@ func serveCommand() *cobra.Command {
 					o.Log.Warn("in the manifests", "warning", warning)
 				}
 			}
-			o.Etcd.Username, o.Etcd.Password = os.Getenv("PCEPD_ETCD_USERNAME"), os.Getenv("PCEPD_ETCD_PASSWORD")
 			return Run(cmd.Context(), o)
 		},
 	}
@@ -62,11 +61,7 @@ func serveCommand() *cobra.Command {
 	f.StringArrayVarP(&files, "filename", "f", nil, "manifests, in a file or a folder, that replace the stored configuration")
 	f.BoolVar(&o.AdmitAny, "admit-any", false, "with no configuration, admit any PCC even off loopback")
 	f.BoolVar(&o.WaitForConfig, "wait-for-config", false, "with no configuration, wait for one to be stored")
-	f.StringSliceVar(&o.Etcd.Endpoints, "etcd", nil, "etcd's URLs; without any, etcd is embedded")
-	f.StringVar(&o.Etcd.DataDir, "data-dir", "pcepd-data", "folder of the embedded etcd")
-	f.StringVar(&o.Etcd.TLS.CA, "etcd-ca-file", "", "CAs of etcd's certificate")
-	f.StringVar(&o.Etcd.TLS.Cert, "etcd-cert-file", "", "client certificate for etcd")
-	f.StringVar(&o.Etcd.TLS.Key, "etcd-key-file", "", "key of the client certificate for etcd")
+	o.Etcd.addFlags(cmd)
 	f.StringVar(&o.TLS.CA, "tls-ca-file", "", "CAs of routers' certificates, for PCEPS")
 	f.StringVar(&o.TLS.Cert, "tls-cert-file", "", "the PCE's certificate, for PCEPS")
 	f.StringVar(&o.TLS.Key, "tls-key-file", "", "key of the PCE's certificate")

@@ -69,6 +69,7 @@ func Run(ctx context.Context, o Options) error {
 	}
 	defer closeEtcd()
 	instance.Store, instance.Metrics = etcdstore.New(client, o.Cluster), registry
+	go warnOfQuota(ctx, instance.Store, o.Log)
 	s := server.New(instance)
 	health.server.Store(s)
 	defer serveHTTP(adminSocket, adminserver.New(instance.Store, token), o.Log)()
