@@ -111,19 +111,6 @@ func New(opts Options) *Server {
 
 func nonZero() uint64 { return rand.Uint64() | 1 }
 
-// Ready returns why the instance cannot take new sessions, or nil.
-func (s *Server) Ready() error {
-	switch {
-	case s.draining.Load():
-		return errors.New("stopping")
-	case !s.registered.Load():
-		return errors.New("etcd is out of reach")
-	case s.Addr() == "":
-		return errors.New("waiting for a configuration")
-	}
-	return nil
-}
-
 // Run serves until ctx ends, and then hands its sessions over.
 func (s *Server) Run(ctx context.Context) error {
 	// The work outlasts ctx, to drain.
