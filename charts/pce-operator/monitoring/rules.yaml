@@ -42,6 +42,12 @@ groups:
         labels: {severity: info}
         annotations:
           summary: A resync in {{ $labels.namespace }}/{{ $labels.pce_cluster }} found LSPs that differed from the router's.
+      - alert: PCETopologyStale
+        expr: max by (namespace, pce_cluster) (pcepd_ted_stale) == 1
+        for: 2m
+        labels: {severity: critical}
+        annotations:
+          summary: The topology of {{ $labels.namespace }}/{{ $labels.pce_cluster }} is stale or missing, so failures go unseen; its TopologyFeeds say why.
       - alert: PCEEtcdNearQuota
         expr: etcd_mvcc_db_total_size_in_use_in_bytes{pce_cluster!=""} / etcd_server_quota_backend_bytes > 0.8
         for: 10m

@@ -39,6 +39,8 @@ type Defaults struct {
 type Cluster struct {
 	*v1alpha1.PCECluster
 	Defaults Defaults
+	// AcceptsBGP means that the speaker of some TopologyFeed connects to the cluster.
+	AcceptsBGP bool
 }
 
 // StoreName is the cluster's name in etcd.

@@ -21,7 +21,7 @@ var (
 
 func read(t *testing.T, name string) Cluster {
 	t.Helper()
-	c := Cluster{&v1alpha1.PCECluster{}, Defaults{Image: "operator:1", EtcdImage: "etcd:1", Namespace: "pce-system"}}
+	c := Cluster{PCECluster: &v1alpha1.PCECluster{}, Defaults: Defaults{Image: "operator:1", EtcdImage: "etcd:1", Namespace: "pce-system"}}
 	data, err := os.ReadFile("testdata/" + name + ".yaml")
 	if err == nil {
 		err = yaml.UnmarshalStrict(data, c.PCECluster)

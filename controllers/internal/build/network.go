@@ -36,6 +36,7 @@ func (c Cluster) Service() *corev1.Service {
 		// Any other policy hides the address by which a router may be known.
 		service.Spec.ExternalTrafficPolicy = corev1.ServiceExternalTrafficPolicyLocal
 	}
+	c.exposeBGP(service)
 	return service
 }
 

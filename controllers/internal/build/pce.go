@@ -67,6 +67,7 @@ func (c Cluster) Deployment(credentials Credentials) *appsv1.Deployment {
 	deployment.Annotations = map[string]string{RevisionAnnotation: Digest(
 		spec.Image, spec.LogLevel, spec.HostNetwork, spec.Pod, spec.Etcd.External, c.tlsSecret(), credentials.digest(),
 	)}
+	c.listenForBGP(&deployment.Spec.Template.Spec.Containers[0], deployment.Annotations)
 	return deployment
 }
 

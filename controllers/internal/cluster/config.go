@@ -59,7 +59,7 @@ func (p *pass) store(ctx context.Context, result resolve.Result) error {
 
 func (p *pass) gather(ctx context.Context, resources publish.Resources) (resolve.Input, error) {
 	in := resolve.Input{
-		Cluster: p.cluster.Spec, Peers: resources.Peers, Topologies: resources.Topologies, Intents: resources.Intents,
+		Cluster: p.cluster.Spec, Peers: resources.Peers, Topologies: resources.Topologies, Intents: resources.Intents, Feeds: resources.Feeds,
 		LastTopology: p.lastTopology, Translated: p.cluster.Translated(), Secrets: map[string]map[string][]byte{},
 	}
 	var policies v1alpha1.SyncPolicyList
@@ -67,8 +67,7 @@ func (p *pass) gather(ctx context.Context, resources publish.Resources) (resolve
 		return in, err
 	}
 	in.Policies = policies.Items
-	for i := range in.Peers {
-		ref := in.Peers[i].Spec.Authentication.MD5KeySecretRef
+	for _, ref := range md5Secrets(resources) {
 		if ref == nil || in.Translated || in.Secrets[string(ref.Name)] != nil {
 			continue
 		}

@@ -63,7 +63,9 @@ func (r *Reconciler) Reconcile(ctx context.Context, request reconcile.Request) (
 
 	p := &pass{Reconciler: r, clusterState: r.stateOf(ctx, cluster), cluster: build.Cluster{PCECluster: cluster, Defaults: r.Defaults}}
 	etcdSecret, usable := p.reconcileEtcd(ctx)
-	p.reconcilePCE(ctx, etcdSecret, usable)
+	if p.findFeeds(ctx) {
+		p.reconcilePCE(ctx, etcdSecret, usable)
+	}
 	p.reconcileConfig(ctx)
 	p.secrets.sweep()
 	settled := p.reconcileStatus(ctx)

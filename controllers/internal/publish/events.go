@@ -43,6 +43,10 @@ func (p *Publisher) recordEvents(ctx context.Context, w write) {
 		warn(before.Conditions, after.Conditions, v1alpha1.ConditionAccepted)
 	case *v1alpha1.Topology:
 		warn(object.Status.Conditions, w.after.(*v1alpha1.Topology).Status.Conditions, v1alpha1.ConditionAccepted)
+	case *v1alpha1.TopologyFeed:
+		after := w.after.(*v1alpha1.TopologyFeed).Status.Conditions
+		warn(object.Status.Conditions, after, v1alpha1.ConditionAccepted)
+		warn(object.Status.Conditions, after, v1alpha1.ConditionReady, string(admin.FeedStale))
 	case *v1alpha1.LSPIntent:
 		warn(object.Status.Conditions, w.after.(*v1alpha1.LSPIntent).Status.Conditions, v1alpha1.ConditionReady, string(admin.NoPath), string(admin.Rejected))
 	}

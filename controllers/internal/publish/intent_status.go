@@ -39,6 +39,8 @@ func (p planner) describeIntent(intent *v1alpha1.LSPIntent) (v1alpha1.LSPIntentS
 		switch {
 		case p.notStored != nil:
 			return status, notReady(NotStored, "%v", p.notStored)
+		case !known && len(p.Config.Feeds) > 0:
+			return status, notReady("HeadEndDown", "no synchronized router is node %s of the learned topology", intent.Spec.From)
 		case !known:
 			return status, notReady("UnknownNode", "the topology has no node %s", intent.Spec.From)
 		case slices.ContainsFunc(p.stored.routers[peer], func(r admin.Peer) bool { return r.Session == admin.Up && r.Sync == admin.Synced }):

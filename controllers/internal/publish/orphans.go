@@ -96,6 +96,8 @@ func orphaned(object client.Object) write {
 	case *v1alpha1.Topology:
 		after.Status.ObservedGeneration = generation
 		after.Status.Conditions = withConditions(after.Status.Conditions, generation, accepted)
+	case *v1alpha1.TopologyFeed:
+		after.Status = v1alpha1.TopologyFeedStatus{ObservedGeneration: generation, Conditions: withConditions(after.Status.Conditions, generation, accepted, ready)}
 	case *v1alpha1.LSPIntent:
 		// No PCE is left to delete the LSP, so the finalizer could only block.
 		if controllerutil.RemoveFinalizer(after, v1alpha1.IntentFinalizer) {

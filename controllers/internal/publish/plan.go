@@ -81,6 +81,8 @@ func (p *Publisher) plan(d *resolvedConfig, stored *snapshot, resources Resource
 			w = round.peer(object)
 		case *v1alpha1.Topology:
 			w = round.topology(object)
+		case *v1alpha1.TopologyFeed:
+			w = round.feed(object)
 		case *v1alpha1.LSPIntent:
 			w = round.intent(object, h)
 		}

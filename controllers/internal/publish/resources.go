@@ -15,7 +15,7 @@ const clusterField = "spec.cluster"
 
 // Kinds returns an object of each kind that names a PCECluster.
 func Kinds() []client.Object {
-	return []client.Object{&v1alpha1.PCCPeer{}, &v1alpha1.Topology{}, &v1alpha1.LSPIntent{}}
+	return []client.Object{&v1alpha1.PCCPeer{}, &v1alpha1.Topology{}, &v1alpha1.TopologyFeed{}, &v1alpha1.LSPIntent{}}
 }
 
 // ClusterOf returns the PCECluster that one of Kinds names.
@@ -25,6 +25,8 @@ func ClusterOf(object client.Object) types.NamespacedName {
 	case *v1alpha1.PCCPeer:
 		name = object.Spec.Cluster
 	case *v1alpha1.Topology:
+		name = object.Spec.Cluster
+	case *v1alpha1.TopologyFeed:
 		name = object.Spec.Cluster
 	case *v1alpha1.LSPIntent:
 		name = object.Spec.Cluster
@@ -37,6 +39,7 @@ type Resources struct {
 	Peers      []v1alpha1.PCCPeer
 	Topologies []v1alpha1.Topology
 	Intents    []v1alpha1.LSPIntent
+	Feeds      []v1alpha1.TopologyFeed
 }
 
 // Of returns a cluster's resources. They share memory with the cache, and must not be changed.
@@ -45,12 +48,13 @@ func Of(ctx context.Context, cache client.Reader, cluster types.NamespacedName) 
 		peers      v1alpha1.PCCPeerList
 		topologies v1alpha1.TopologyList
 		intents    v1alpha1.LSPIntentList
+		feeds      v1alpha1.TopologyFeedList
 		errs       []error
 	)
-	for _, list := range []client.ObjectList{&peers, &topologies, &intents} {
+	for _, list := range []client.ObjectList{&peers, &topologies, &intents, &feeds} {
 		errs = append(errs, cache.List(ctx, list, client.InNamespace(cluster.Namespace), client.MatchingFields{clusterField: cluster.Name}, client.UnsafeDisableDeepCopy))
 	}
-	return Resources{peers.Items, topologies.Items, intents.Items}, errors.Join(errs...)
+	return Resources{Peers: peers.Items, Topologies: topologies.Items, Intents: intents.Items, Feeds: feeds.Items}, errors.Join(errs...)
 }
 
 func (r Resources) all() (objects []client.Object) {
@@ -62,6 +66,9 @@ func (r Resources) all() (objects []client.Object) {
 	}
 	for i := range r.Intents {
 		objects = append(objects, &r.Intents[i])
+	}
+	for i := range r.Feeds {
+		objects = append(objects, &r.Feeds[i])
 	}
 	return objects
 }

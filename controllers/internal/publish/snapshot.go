@@ -38,6 +38,7 @@ type snapshot struct {
 	up map[string]bool
 	// intents is keyed by the name of an LSPIntent.
 	intents map[string][]admin.Intent
+	feeds   []admin.Feed
 	summary Summary
 }
 
@@ -59,7 +60,11 @@ func readSnapshot(ctx context.Context, connection *etcdclient.Connection, d *res
 			return nil, err
 		}
 	}
-	return newSnapshot(d, routers, instances, intents, time.Now()), nil
+	s := newSnapshot(d, routers, instances, intents, time.Now())
+	if s.feeds, err = connection.FeedsOf(ctx, d.Config.Feeds); err != nil {
+		return nil, err
+	}
+	return s, nil
 }
 
 func newSnapshot(d *resolvedConfig, routers []admin.Peer, instances []admin.Instance, intents []admin.Intent, now time.Time) *snapshot {

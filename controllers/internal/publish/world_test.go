@@ -62,7 +62,7 @@ func (w *world) connect(id, address string) {
 func (w *world) planner() planner {
 	inForce := slices.DeleteFunc(slices.Clone(w.intents), func(i v1alpha1.LSPIntent) bool { return !InForce(&i) })
 	result := resolve.Resolve(resolve.Input{Cluster: w.cluster.Spec, Peers: w.peers, Topologies: w.topologies, Intents: inForce})
-	w.publisher.Configure(&w.cluster, Resources{w.peers, w.topologies, inForce}, result, w.notStored)
+	w.publisher.Configure(&w.cluster, Resources{Peers: w.peers, Topologies: w.topologies, Intents: inForce}, result, w.notStored)
 	p := planner{resolvedConfig: w.publisher.config.Load(), now: w.now}
 	if !w.etcdSilent {
 		p.stored = newSnapshot(p.resolvedConfig, w.routers, []admin.Instance{{Refusals: w.refusals}}, w.records, w.now)
@@ -74,7 +74,7 @@ func (w *world) planner() planner {
 func (w *world) round(limit int) (names []string) {
 	w.now = w.now.Add(detailInterval)
 	p := w.planner()
-	writes := w.publisher.plan(p.resolvedConfig, p.stored, Resources{slices.Clone(w.peers), w.topologies, w.intents}, w.now)
+	writes := w.publisher.plan(p.resolvedConfig, p.stored, Resources{Peers: slices.Clone(w.peers), Topologies: w.topologies, Intents: w.intents}, w.now)
 	for _, write := range writes[:min(limit, len(writes))] {
 		names = append(names, write.after.GetName())
 		write.history.written, write.history.replaced = w.now, write.before.GetResourceVersion()
