@@ -5,6 +5,8 @@ type LSP struct {
 	PLSPID uint32 `json:"plspID"`
 	// Name has Go's escapes for bytes that are not printable.
 	Name string `json:"name"`
+	// Via is the other PCE through which the LSP is known. Delegated then means that it has sub-delegated the LSP.
+	Via string `json:"via,omitempty"`
 	Path
 	// OtherPaths is set during make-before-break.
 	OtherPaths []Path `json:"otherPaths,omitempty"`

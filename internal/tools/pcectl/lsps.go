@@ -45,7 +45,8 @@ func (o *options) lsps() *cobra.Command {
 }
 
 func printLSPs(row row, lsps []admin.LSP) {
-	row("PLSP-ID", "NAME", "DESTINATION", "TYPE", "STATE", "DELEGATED", "BANDWIDTH", "COLOR", "BSID", "PATH")
+	row = withVia(row, len(lsps) > 0 && lsps[0].Via != "")
+	row("PLSP-ID", "NAME", "DESTINATION", "TYPE", "STATE", "DELEGATED", "BANDWIDTH", "COLOR", "BSID", "PATH", "VIA")
 	for _, lsp := range lsps {
 		for _, p := range append([]admin.Path{lsp.Path}, lsp.OtherPaths...) {
 			var bandwidth, color string
@@ -55,7 +56,7 @@ func printLSPs(row row, lsps []admin.LSP) {
 			if p.Color != nil {
 				color = fmt.Sprint(*p.Color)
 			}
-			row(lsp.PLSPID, lsp.Name, p.Destination, p.SetupType, p.State, p.Delegated, bandwidth, color, p.BindingSID, p.Hops)
+			row(lsp.PLSPID, lsp.Name, p.Destination, p.SetupType, p.State, p.Delegated, bandwidth, color, p.BindingSID, p.Hops, lsp.Via)
 		}
 	}
 }

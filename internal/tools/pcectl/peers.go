@@ -34,10 +34,11 @@ func (o *options) peers() *cobra.Command {
 				return c.print(peers[i], func(row row) { describePeer(row, peers[i]) })
 			}
 			return c.print(map[string]any{"peers": peers}, func(row row) {
-				row("PEER", "ADDRESS", "SESSION", "INSTANCE", "SYNC", "MODE", "REPORTS", "LSPS", "VERSION", "SINCE")
+				row = withVia(row, slices.ContainsFunc(peers, func(p admin.Peer) bool { return p.Via != "" }))
+				row("PEER", "ADDRESS", "SESSION", "INSTANCE", "SYNC", "MODE", "REPORTS", "LSPS", "VERSION", "SINCE", "VIA")
 				for _, p := range peers {
 					mode, reports := lastSync(p.LastSync)
-					row(p.ID, p.Address, p.Session, p.Instance, p.Sync, mode, reports, p.LSPCount, p.DBVersion, age(p.Since))
+					row(p.ID, p.Address, p.Session, p.Instance, p.Sync, mode, reports, p.LSPCount, p.DBVersion, age(p.Since), p.Via)
 				}
 			})
 		}),
@@ -50,6 +51,11 @@ func describePeer(row row, p admin.Peer) {
 	}
 	row("Peer:", p.ID)
 	row("Address:", p.Address)
+	if p.Via != "" {
+		row("Session:", fmt.Sprintf("%s via the PCE %s, for %s", p.Session, p.Via, cell(age(p.Since))))
+		row("LSPs:", p.LSPCount)
+		return
+	}
 	row("Session:", fmt.Sprintf("%s on %s, for %s", p.Session, p.Instance, cell(age(p.Since))))
 	row("TLS:", p.TLS)
 	row("Sync:", p.Sync)

@@ -41,6 +41,7 @@ func New(s *etcdstore.Store, token string) http.Handler {
 	h := &handler{store: s, token: token, room: make(chan struct{}, maxRequests)}
 	h.routes = map[string]route{
 		"/v1/peers":     {http.MethodGet, h.peers},
+		"/v1/pces":      {http.MethodGet, h.pces},
 		"/v1/instances": {http.MethodGet, h.instances},
 		"/v1/lsps":      {http.MethodGet, h.lsps},
 		"/v1/intents":   {http.MethodGet, h.intents},
@@ -158,7 +159,7 @@ func number(r *http.Request, name string, fallback, lowest, highest uint32) (uin
 }
 
 func (h *handler) peers(r *http.Request) (any, error) {
-	peers, err := h.store.Peers(r.Context())
+	peers, err := h.store.AllPeers(r.Context())
 	return map[string]any{"peers": peers}, err
 }
 
@@ -173,7 +174,7 @@ func (h *handler) resync(r *http.Request) (any, error) {
 	if err := errors.Join(errPeer, errID); err != nil {
 		return nil, err
 	}
-	return struct{}{}, h.store.Resync(r.Context(), id, plspID)
+	return struct{}{}, h.explainVia(r.Context(), id, h.store.Resync(r.Context(), id, plspID))
 }
 
 func (h *handler) reset(r *http.Request) (any, error) {
@@ -181,5 +182,5 @@ func (h *handler) reset(r *http.Request) (any, error) {
 	if err != nil {
 		return nil, err
 	}
-	return struct{}{}, h.store.Reset(r.Context(), id)
+	return struct{}{}, h.explainVia(r.Context(), id, h.store.Reset(r.Context(), id))
 }

@@ -36,7 +36,11 @@ func (h *handler) lsps(r *http.Request) (any, error) {
 	if err := errors.Join(errPeer, errLimit, errAfter, errFilter); err != nil {
 		return nil, err
 	}
-	snapshot, err := h.snapshot(r.Context(), id, after != 0)
+	via, err := h.store.SourceOf(r.Context(), id)
+	if err != nil {
+		return nil, err
+	}
+	snapshot, err := h.snapshot(r.Context(), h.store.Via(via), id, after != 0)
 	if err != nil {
 		return nil, err
 	}
@@ -52,6 +56,7 @@ func (h *handler) lsps(r *http.Request) (any, error) {
 			h.last.keep(snapshot)
 			break
 		}
+		lsp.Via = via
 		page.LSPs = append(page.LSPs, lsp)
 	}
 	return page, nil
@@ -85,13 +90,13 @@ type sortedSnapshot struct {
 }
 
 // snapshot reads a PCC's LSPs. A later page reads only the head, if that has not changed.
-func (h *handler) snapshot(ctx context.Context, id string, laterPage bool) (*sortedSnapshot, error) {
+func (h *handler) snapshot(ctx context.Context, source *etcdstore.Store, id string, laterPage bool) (*sortedSnapshot, error) {
 	if kept := h.last.get(); laterPage && kept != nil && kept.Head.ID == id {
-		if head, err := h.store.Head(ctx, id); err == nil && head == kept.Head {
+		if head, err := source.Head(ctx, id); err == nil && head == kept.Head {
 			return kept, nil
 		}
 	}
-	snapshot, err := h.store.Load(ctx, id)
+	snapshot, err := source.Load(ctx, id)
 	switch {
 	case err != nil:
 		return nil, err
