@@ -36,11 +36,7 @@ func (h *handler) lsps(r *http.Request) (any, error) {
 	if err := errors.Join(errPeer, errLimit, errAfter, errFilter); err != nil {
 		return nil, err
 	}
-	via, err := h.store.SourceOf(r.Context(), id)
-	if err != nil {
-		return nil, err
-	}
-	snapshot, err := h.snapshot(r.Context(), h.store.Via(via), id, after != 0)
+	snapshot, err := h.snapshot(r.Context(), id, after != 0)
 	if err != nil {
 		return nil, err
 	}
@@ -56,7 +52,7 @@ func (h *handler) lsps(r *http.Request) (any, error) {
 			h.last.keep(snapshot)
 			break
 		}
-		lsp.Via = via
+		lsp.Via = snapshot.via
 		page.LSPs = append(page.LSPs, lsp)
 	}
 	return page, nil
@@ -87,10 +83,17 @@ func filterOf(query url.Values) (func(*admin.LSP) bool, error) {
 type sortedSnapshot struct {
 	*store.Snapshot
 	plspIDs []uint32
+	// via is the other PCE whose copy this is, or "".
+	via string
 }
 
-// snapshot reads a PCC's LSPs. A later page reads only the head, if that has not changed.
-func (h *handler) snapshot(ctx context.Context, source *etcdstore.Store, id string, laterPage bool) (*sortedSnapshot, error) {
+// snapshot reads a PCC's LSPs, from their freshest source. A later page reads only the head, if that has not changed.
+func (h *handler) snapshot(ctx context.Context, id string, laterPage bool) (*sortedSnapshot, error) {
+	via, err := h.store.SourceOf(ctx, id)
+	if err != nil {
+		return nil, err
+	}
+	source := h.store.Via(via)
 	if kept := h.last.get(); laterPage && kept != nil && kept.Head.ID == id {
 		if head, err := source.Head(ctx, id); err == nil && head == kept.Head {
 			return kept, nil
@@ -105,7 +108,7 @@ func (h *handler) snapshot(ctx context.Context, source *etcdstore.Store, id stri
 	case snapshot.Err != nil:
 		return nil, snapshot.Err
 	}
-	return &sortedSnapshot{snapshot, snapshot.Table.PLSPIDs()}, nil
+	return &sortedSnapshot{snapshot, snapshot.Table.PLSPIDs(), via}, nil
 }
 
 // lastSnapshot is the one snapshot that someone is paging through.
