@@ -10,6 +10,7 @@ require (
 	github.com/gosimple/unidecode v1.0.1
 	github.com/klauspost/compress v1.21.0
 	github.com/osrg/gobgp/v4 v4.12.0
+	github.com/pires/go-proxyproto v0.15.0
 	github.com/prometheus/client_golang v1.25.0
 	github.com/spf13/cobra v1.10.2
 	github.com/xuri/excelize/v2 v2.11.1
