@@ -49,6 +49,8 @@ type Machine struct {
 	Local, Remote *pcep.Open
 	// Secured says that StartTLS has been exchanged already.
 	Secured bool
+	// KeepaliveInterval, if set, takes the place of the longer interval that our Open has promised.
+	KeepaliveInterval time.Duration
 
 	localOK, remoteOK, up, renegotiated bool
 

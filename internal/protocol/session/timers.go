@@ -45,6 +45,9 @@ func (m *Machine) deadDeadline() time.Time {
 }
 
 func (m *Machine) keepaliveDeadline() time.Time {
+	if m.up && m.KeepaliveInterval > 0 {
+		return m.lastSent.Add(m.KeepaliveInterval)
+	}
 	if !m.up || m.Local.Keepalive == 0 {
 		return time.Time{}
 	}
