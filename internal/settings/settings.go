@@ -23,6 +23,9 @@ type Config struct {
 	Keepalive uint8   `json:"keepalive"`
 	DeadTimer uint8   `json:"deadTimer"`
 	TLS       TLSMode `json:"tls,omitempty"`
+	// TrustedProxies may name a router in a PROXY protocol header. So may a managed relay, which has RelayKey.
+	TrustedProxies []netip.Prefix `json:"trustedProxies,omitempty"`
+	RelayKey       []byte         `json:"relayKey,omitempty"`
 	// Policy applies to PCCs whose Peer has none.
 	Policy Policy `json:"policy"`
 	Peers  []Peer `json:"peers,omitempty"`

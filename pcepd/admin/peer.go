@@ -57,6 +57,16 @@ type Peer struct {
 	Labels       *LabelStatus `json:"labels,omitempty"`
 	Capabilities Capabilities `json:"capabilities"`
 	LastError    *PeerError   `json:"lastError,omitempty"`
+	// Relay is set if the PCC came through pcerelay. Since, DBVersion, LastSync and
+	// Capabilities then describe the session between the relay and the PCE.
+	Relay *Relay `json:"relay,omitempty"`
+}
+
+// Relay is the relay that holds a PCC's own session.
+type Relay struct {
+	Name string `json:"name"`
+	// Since is when the PCC connected to the relay.
+	Since time.Time `json:"since"`
 }
 
 // Drift counts the LSPs that a synchronization found to differ.

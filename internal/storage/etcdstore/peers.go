@@ -87,6 +87,9 @@ func (h *storedHead) peer() admin.Peer {
 	if status.Version != 0 {
 		p.DBVersion = strconv.FormatUint(uint64(status.Version), 10)
 	}
+	if r := status.Relay; r.Name != "" {
+		p.Relay = &admin.Relay{Name: r.Name, Since: timeOf(r.Since)}
+	}
 	p.LastSync = syncOf(status.LastSync)
 	if l := status.Labels; l.Version != 0 {
 		p.Labels = &admin.LabelStatus{Count: l.Count, DBVersion: strconv.FormatUint(uint64(l.Version), 10), LastSync: syncOf(l.LastSync)}

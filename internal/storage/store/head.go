@@ -58,6 +58,14 @@ type Status struct {
 	Labels LabelStatus `cbor:"25,keyasint,omitzero"`
 	// LateOpens counts the sessions in a row that have no labels only because the PCC's Open was late.
 	LateOpens int `cbor:"26,keyasint,omitempty"`
+
+	Relay RelayStatus `cbor:"40,keyasint,omitzero"`
+}
+
+// RelayStatus is the relay that holds the PCC's own session, and when that began. It is zero for a direct session.
+type RelayStatus struct {
+	Name  string `cbor:"1,keyasint"`
+	Since int64  `cbor:"2,keyasint"`
 }
 
 // LabelStatus is what a PCC has been sent of its label database.

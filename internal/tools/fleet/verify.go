@@ -35,7 +35,7 @@ func (f *Fleet) Verify(ctx context.Context, api *admin.Client) error {
 			return fmt.Errorf("%s has not synchronized (last error: %v)", r.ID, status.LastError) //nolint:errorlint // it may be nil
 		case p.Session != admin.Up || p.Sync != admin.Synced:
 			return fmt.Errorf("the PCE shows %s as %q, %q", r.ID, p.Session, p.Sync)
-		case p.DBVersion != "" && p.DBVersion != strconv.FormatUint(uint64(status.Version), 10):
+		case p.Relay == nil && p.DBVersion != "" && p.DBVersion != strconv.FormatUint(uint64(status.Version), 10):
 			return fmt.Errorf("%s is at version %d, and the PCE at %s", r.ID, status.Version, p.DBVersion)
 		}
 	}

@@ -1,7 +1,6 @@
 package peer
 
 import (
-	"bytes"
 	"cmp"
 	"errors"
 	"fmt"
@@ -38,6 +37,9 @@ func (m *Machine) admit() {
 
 // match applies the configuration to this PCC.
 func (m *Machine) match() error {
+	if err := m.env.Proxy.Check(m.config.Config); err != nil {
+		return err
+	}
 	declared, err := m.config.Match(m.id, m.env.Address)
 	if err != nil {
 		return err
@@ -50,10 +52,13 @@ func (m *Machine) match() error {
 		return fmt.Errorf("PCCPeer %s needs a certificate for %q, and the router showed %q",
 			declared.Name, declared.CertificateName, m.env.CertificateNames)
 	}
-	if declared != nil && len(declared.MD5Key) > 0 && !bytes.Equal(declared.MD5Key, m.env.MD5Key) {
+	if declared != nil && len(declared.MD5Key) > 0 && !m.env.SignedWith(declared.MD5Key) {
 		return fmt.Errorf("the connection is not signed with the TCP-MD5 key of PCCPeer %s", declared.Name)
 	}
 	m.declared, m.policy = declared, m.config.PolicyOf(declared)
+	if m.env.Proxy.EndsSession() {
+		m.policy.LabelSync = "" // a relay keeps no labels across a failover
+	}
 	return nil
 }
 

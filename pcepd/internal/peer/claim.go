@@ -96,6 +96,7 @@ func (m *Machine) writeClaim() {
 	m.claim.open = ours
 	status.Owner, status.Instance, status.Address = m.env.Incarnation, m.env.Instance, m.env.Address.String()
 	status.Sync, status.TLS = lspsync.Waiting, m.env.CertificateNames != nil
+	status.Relay = m.env.Proxy.status()
 	status.PCC, status.PCE = store.CapabilitiesOf(m.session.Remote), store.CapabilitiesOf(ours)
 
 	m.commits = commits{status: status}

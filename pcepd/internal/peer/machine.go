@@ -12,6 +12,7 @@ import (
 
 	"github.com/pce-operator/pce-operator/internal/protocol/lspdb"
 	"github.com/pce-operator/pce-operator/internal/protocol/lspsync"
+	"github.com/pce-operator/pce-operator/internal/protocol/proxy"
 	"github.com/pce-operator/pce-operator/internal/protocol/session"
 	"github.com/pce-operator/pce-operator/internal/settings"
 	"github.com/pce-operator/pce-operator/internal/storage/store"
@@ -33,6 +34,8 @@ type Env struct {
 	CertificateNames []string
 	// MD5Key is the key that the connection was made with, or nil.
 	MD5Key []byte
+	// Proxy is what stands between the PCC and us. The three fields above describe the PCC's own connection.
+	Proxy Proxy
 	// Full means that the cluster remembers as many PCCs as it may.
 	Full bool
 }
@@ -74,6 +77,8 @@ type Machine struct {
 
 	now, connected time.Time
 	hungUp         bool
+	// probed holds from a probe until the relay's answer.
+	probed bool
 
 	id       string
 	declared *settings.Peer
@@ -95,6 +100,9 @@ type Machine struct {
 func New(now time.Time, env Env, cfg *Config) *Machine {
 	m := &Machine{env: env, config: cfg, session: session.New(now), now: now, connected: now, policy: cfg.Policy}
 	m.session.Secured = env.CertificateNames != nil
+	if env.Proxy.EndsSession() {
+		m.session.KeepaliveInterval = proxy.KeepaliveInterval
+	}
 	return m
 }
 
@@ -148,9 +156,10 @@ func (m *Machine) Disconnected(now time.Time, cause error) {
 }
 
 // Probe sends a Keepalive, for the caller to see whether TCP acknowledges it (invariant 6).
+// A relay is asked to do that in our stead; see AwaitsProbeAnswer.
 func (m *Machine) Probe(now time.Time) {
 	defer m.step(now)()
-	m.session.Keepalive()
+	m.sendProbe()
 }
 
 // Tick fires the timers that are due.
@@ -217,6 +226,9 @@ func (m *Machine) begin() {
 }
 
 func (m *Machine) receive(frame pcep.Frame) {
+	if m.takeProbeAnswer(frame) {
+		return
+	}
 	if frame.Type() == pcep.MsgPCRpt {
 		m.receiveReports(frame)
 		return

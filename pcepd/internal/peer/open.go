@@ -81,7 +81,7 @@ func (m *Machine) open(policy settings.Policy, offer pcep.DBVersion, labels pcep
 	if theirs == nil {
 		theirs = unknownOpen
 	}
-	tlvs = slices.Concat(tlvs, setupTLVs(theirs, labels != nil), srPolicyTLVs(theirs), labels)
+	tlvs = slices.Concat(tlvs, setupTLVs(theirs, labels != nil), srPolicyTLVs(theirs), labels, m.env.Proxy.openTLVs())
 	return &pcep.Open{Keepalive: m.config.Keepalive, DeadTimer: m.config.DeadTimer, SessionID: m.env.SessionID, TLVs: tlvs}
 }
 

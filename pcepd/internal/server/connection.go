@@ -28,6 +28,8 @@ type connection struct {
 	address  netip.Addr
 	claim    uint64
 	halfOpen *list.Element
+	// spoke means that a first byte came before the machine began.
+	spoke bool
 
 	machine      *peer.Machine
 	link         *session.Link
@@ -84,12 +86,17 @@ func (c *connection) serve(ctx context.Context) {
 		Claim: c.claim, SessionID: uint8(s.sessionIDs.Add(1)), Address: c.address, MD5Key: s.listener.md5Key(c.address),
 		Full: s.remembered.Load() >= int64(s.opts.Limits.Peers),
 	}
-	conn, err := c.secure(&env) //nolint:contextcheck // a hand-over, which comes first, ends it
+	began := time.Now()
+	conn, err := c.establish(&env) //nolint:contextcheck // a hand-over, which comes first, ends it
 	if err != nil {
 		return
 	}
 	c.link = session.NewLink(conn, s.opts.Limits.SendQueue)
-	c.machine = peer.New(time.Now(), env, c.config)
+	// For a silent router, the wait for a PROXY header counts towards the delay of our Open.
+	if c.spoke || conn != c.socket {
+		began = time.Now()
+	}
+	c.machine = peer.New(began, env, c.config)
 	c.loop(ctx)
 	c.hangUp()
 	if c.slot != peer.NoSlot {

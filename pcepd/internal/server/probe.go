@@ -28,11 +28,7 @@ func (c *connection) probe(ctx context.Context) error {
 		c.machine.Verify(now)
 		return nil
 	})
-	// A second call waits for the effects of the first: the Keepalive is queued by then.
-	if err == nil {
-		err = c.call(ackCtx, func(time.Time) error { return nil })
-	}
-	if err == nil && c.link.Acknowledged(ackCtx) {
+	if err == nil && c.routerAnswers(ackCtx) {
 		return nil
 	}
 

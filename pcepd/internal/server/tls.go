@@ -2,7 +2,6 @@ package server
 
 import (
 	"crypto/tls"
-	"crypto/x509"
 	"errors"
 	"net"
 
@@ -17,34 +16,22 @@ func (c *connection) secure(env *peer.Env) (net.Conn, error) {
 	if c.config.TLS == settings.TLSOff {
 		return c.socket, nil
 	}
-	getConfig := c.server.opts.TLS
-	if getConfig == nil {
-		getConfig = func() (*tls.Config, error) { return nil, errors.New("this instance was given no certificate") }
-	}
-	conn, err := session.AcceptTLS(c.leaving, c.socket, c.config.TLS == settings.TLSStrict, getConfig)
+	conn, err := c.acceptTLS(c.config.TLS == settings.TLSStrict, c.server.certificate)
+	env.CertificateNames = session.CertificateNames(conn)
+	return conn, err
+}
+
+func (c *connection) acceptTLS(strict bool, getConfig func() (*tls.Config, error)) (net.Conn, error) {
+	conn, err := session.AcceptTLS(c.leaving, c.socket, strict, getConfig)
 	if _, answered := errors.AsType[*pcep.Error](err); answered || errors.Is(err, session.ErrHandshake) {
 		c.server.refuse("", c.address, err)
-	}
-	if secured, ok := conn.(*tls.Conn); ok {
-		env.CertificateNames = []string{}
-		if chain := secured.ConnectionState().VerifiedChains; len(chain) > 0 {
-			env.CertificateNames = namesOf(chain[0][0])
-		}
 	}
 	return conn, err
 }
 
-// namesOf falls back on the common name only without alternative names (RFC 8253 section 3.4).
-func namesOf(cert *x509.Certificate) []string {
-	names := append([]string{}, cert.DNSNames...)
-	for _, ip := range cert.IPAddresses {
-		names = append(names, ip.String())
+func (s *Server) certificate() (*tls.Config, error) {
+	if s.opts.TLS == nil {
+		return nil, errors.New("this instance was given no certificate")
 	}
-	for _, uri := range cert.URIs {
-		names = append(names, uri.String())
-	}
-	if len(names) == 0 {
-		names = append(names, cert.Subject.CommonName)
-	}
-	return names
+	return s.opts.TLS()
 }
