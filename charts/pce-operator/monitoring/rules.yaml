@@ -48,6 +48,12 @@ groups:
         labels: {severity: critical}
         annotations:
           summary: The topology of {{ $labels.namespace }}/{{ $labels.pce_cluster }} is stale or missing, so failures go unseen; its TopologyFeeds say why.
+      - alert: PCEPeerDown
+        expr: max by (namespace, pce_cluster, pce) (pcepd_pce_synced) == 0
+        for: 2m
+        labels: {severity: warning}
+        annotations:
+          summary: '{{ $labels.namespace }}/{{ $labels.pce_cluster }} has no state-sync session with {{ $labels.pce }}, so the two may book the same bandwidth.'
       - alert: PCEEtcdNearQuota
         expr: etcd_mvcc_db_total_size_in_use_in_bytes{pce_cluster!=""} / etcd_server_quota_backend_bytes > 0.8
         for: 10m

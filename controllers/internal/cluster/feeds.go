@@ -23,5 +23,8 @@ func md5Secrets(resources publish.Resources) (refs []*v1alpha1.SecretKey) {
 	for i := range resources.Feeds {
 		refs = append(refs, resources.Feeds[i].Spec.Authentication.MD5KeySecretRef)
 	}
+	for i := range resources.PCEs {
+		refs = append(refs, resources.PCEs[i].Spec.Authentication.MD5KeySecretRef)
+	}
 	return refs
 }

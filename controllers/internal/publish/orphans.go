@@ -93,6 +93,8 @@ func orphaned(object client.Object) write {
 				Conditions: withConditions(after.Status.Conditions, generation, accepted, ready),
 			}
 		}
+	case *v1alpha1.PCEPeer:
+		after.Status = v1alpha1.PCEPeerStatus{ObservedGeneration: generation, Conditions: withConditions(after.Status.Conditions, generation, accepted, ready)}
 	case *v1alpha1.Topology:
 		after.Status.ObservedGeneration = generation
 		after.Status.Conditions = withConditions(after.Status.Conditions, generation, accepted)

@@ -79,6 +79,8 @@ func (p *Publisher) plan(d *resolvedConfig, stored *snapshot, resources Resource
 		switch object := object.(type) {
 		case *v1alpha1.PCCPeer:
 			w = round.peer(object)
+		case *v1alpha1.PCEPeer:
+			w = round.pce(object)
 		case *v1alpha1.Topology:
 			w = round.topology(object)
 		case *v1alpha1.TopologyFeed:

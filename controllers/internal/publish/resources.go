@@ -15,7 +15,7 @@ const clusterField = "spec.cluster"
 
 // Kinds returns an object of each kind that names a PCECluster.
 func Kinds() []client.Object {
-	return []client.Object{&v1alpha1.PCCPeer{}, &v1alpha1.Topology{}, &v1alpha1.TopologyFeed{}, &v1alpha1.LSPIntent{}}
+	return []client.Object{&v1alpha1.PCCPeer{}, &v1alpha1.PCEPeer{}, &v1alpha1.Topology{}, &v1alpha1.TopologyFeed{}, &v1alpha1.LSPIntent{}}
 }
 
 // ClusterOf returns the PCECluster that one of Kinds names.
@@ -23,6 +23,8 @@ func ClusterOf(object client.Object) types.NamespacedName {
 	var name v1alpha1.ObjectName
 	switch object := object.(type) {
 	case *v1alpha1.PCCPeer:
+		name = object.Spec.Cluster
+	case *v1alpha1.PCEPeer:
 		name = object.Spec.Cluster
 	case *v1alpha1.Topology:
 		name = object.Spec.Cluster
@@ -40,6 +42,7 @@ type Resources struct {
 	Topologies []v1alpha1.Topology
 	Intents    []v1alpha1.LSPIntent
 	Feeds      []v1alpha1.TopologyFeed
+	PCEs       []v1alpha1.PCEPeer
 }
 
 // Of returns a cluster's resources. They share memory with the cache, and must not be changed.
@@ -49,12 +52,13 @@ func Of(ctx context.Context, cache client.Reader, cluster types.NamespacedName) 
 		topologies v1alpha1.TopologyList
 		intents    v1alpha1.LSPIntentList
 		feeds      v1alpha1.TopologyFeedList
+		pces       v1alpha1.PCEPeerList
 		errs       []error
 	)
-	for _, list := range []client.ObjectList{&peers, &topologies, &intents, &feeds} {
+	for _, list := range []client.ObjectList{&peers, &topologies, &intents, &feeds, &pces} {
 		errs = append(errs, cache.List(ctx, list, client.InNamespace(cluster.Namespace), client.MatchingFields{clusterField: cluster.Name}, client.UnsafeDisableDeepCopy))
 	}
-	return Resources{Peers: peers.Items, Topologies: topologies.Items, Intents: intents.Items, Feeds: feeds.Items}, errors.Join(errs...)
+	return Resources{Peers: peers.Items, Topologies: topologies.Items, Intents: intents.Items, Feeds: feeds.Items, PCEs: pces.Items}, errors.Join(errs...)
 }
 
 func (r Resources) all() (objects []client.Object) {
@@ -69,6 +73,9 @@ func (r Resources) all() (objects []client.Object) {
 	}
 	for i := range r.Feeds {
 		objects = append(objects, &r.Feeds[i])
+	}
+	for i := range r.PCEs {
+		objects = append(objects, &r.PCEs[i])
 	}
 	return objects
 }

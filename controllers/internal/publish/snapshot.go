@@ -39,6 +39,8 @@ type snapshot struct {
 	// intents is keyed by the name of an LSPIntent.
 	intents map[string][]admin.Intent
 	feeds   []admin.Feed
+	// pces is keyed by the name of a PCEPeer.
+	pces    map[string]storedPCE
 	summary Summary
 }
 
@@ -60,7 +62,13 @@ func readSnapshot(ctx context.Context, connection *etcdclient.Connection, d *res
 			return nil, err
 		}
 	}
+	sessions, err := connection.PCEs(ctx, d.Config)
+	if err != nil {
+		return nil, err
+	}
+	pces := indexPCEs(sessions, instances)
 	s := newSnapshot(d, routers, instances, intents, time.Now())
+	s.pces = pces
 	if s.feeds, err = connection.FeedsOf(ctx, d.Config.Feeds); err != nil {
 		return nil, err
 	}
