@@ -1,4 +1,4 @@
-// Command pccsim emulates routers that speak RFC 8232, against any PCE.
+// Command pccsim emulates routers that speak RFC 8232, against any PCE, and a BGP-LS speaker.
 package main
 
 import (
@@ -21,6 +21,7 @@ type flags struct {
 	fleet.Simulation
 	capabilities, verify, tokenFile string
 	tls                             cli.TLSFiles
+	feed                            feedFlags
 	serverName                      string
 }
 
@@ -33,7 +34,7 @@ func main() {
 			if err := o.complete(); err != nil {
 				return err
 			}
-			return cli.ExplainAdminError(o.Run(cmd.Context(), cmd.OutOrStdout()))
+			return cli.ExplainAdminError(o.run(cmd.Context(), cmd.OutOrStdout()))
 		},
 	}
 	f := cmd.Flags()
@@ -57,6 +58,7 @@ func main() {
 	f.StringVar(&o.tls.Cert, "tls-cert-file", "", "the routers' certificate")
 	f.StringVar(&o.tls.Key, "tls-key-file", "", "key of the routers' certificate")
 	f.StringVar(&o.serverName, "tls-server-name", "", "name in the PCE's certificate; by default its address")
+	o.feed.register(cmd)
 	cli.Main(cmd)
 }
 
@@ -64,14 +66,17 @@ func main() {
 func (o *flags) complete() (err error) {
 	const maxPCCs, maxLSPs = 100_000, 500_000
 	switch {
-	case o.PCCs < 1 || o.PCCs > maxPCCs || o.LSPs < 0 || o.LSPs > maxLSPs:
-		return fmt.Errorf("--pccs must be from 1 to %d, and --lsps from 0 to %d", maxPCCs, maxLSPs)
+	case o.PCCs < 0 || o.PCCs == 0 && len(o.feed.PCEs) == 0 || o.PCCs > maxPCCs || o.LSPs < 0 || o.LSPs > maxLSPs:
+		return fmt.Errorf("--pccs must be from 1 to %d, or 0 with --bgp-ls, and --lsps from 0 to %d", maxPCCs, maxLSPs)
 	case len(o.PCEs) == 0:
 		return errors.New("--pce needs an address")
 	case o.Churn < 0 || o.Router.History < 1 || o.Router.MinBackoff <= 0:
 		return errors.New("--churn must not be negative, and --history and --min-backoff must be positive")
 	case o.verify != "" && o.Duration <= 0:
 		return errors.New("--verify needs --duration")
+	}
+	if err := o.feed.complete(); err != nil {
+		return err
 	}
 	letters := map[rune]pcep.StatefulFlags{
 		'S': pcep.IncludeDBVersion, 'D': pcep.DeltaLSPSync, 'F': pcep.TriggeredInitialSync, 'T': pcep.TriggeredResync,
