@@ -10,19 +10,24 @@ import (
 
 	"github.com/pce-operator/pce-operator/internal/settings"
 	"github.com/pce-operator/pce-operator/internal/storage/store"
+	"github.com/pce-operator/pce-operator/internal/storage/tedstore"
 )
 
-// ErrConfigTooLarge is a configuration that does not fit in one value.
+// ErrConfigTooLarge is a configuration that passes a limit of the store.
 var ErrConfigTooLarge = errors.New("the configuration is too large")
 
-// PutConfig replaces the stored configuration, if it differs.
+// PutConfig replaces the stored configuration and declared topology, where they differ.
 func (s *Store) PutConfig(ctx context.Context, cfg *settings.Config) error {
-	value := store.Encode(cfg)
-	if len(value) > store.MaxValue {
-		return fmt.Errorf("%w: it takes %d bytes compressed, more than %d", ErrConfigTooLarge, len(value), store.MaxValue)
+	declared := tedstore.Declare(cfg.Topology)
+	if err := checkSize(cfg, declared); err != nil {
+		return err
 	}
-	stored, err := s.read(ctx, clientv3.OpGet(s.Keys.Config()))
-	if err != nil || bytes.Equal(valueOf(stored, 0), value) {
+	value, stored, err := s.configValue(ctx, cfg, declared.Digest)
+	if err != nil {
+		return err
+	}
+	// The topology comes first, so that a new intent finds its nodes.
+	if err := s.putDeclared(ctx, declared); err != nil || bytes.Equal(stored, value) {
 		return err
 	}
 	ctx, cancel := request(ctx)
@@ -35,21 +40,33 @@ func (s *Store) PutConfig(ctx context.Context, cfg *settings.Config) error {
 
 // RestoreConfig stores cfg only if there is no configuration.
 func (s *Store) RestoreConfig(ctx context.Context, cfg *settings.Config) error {
-	_, err := s.create(ctx, s.Keys.Config(), store.Encode(cfg))
+	declared := tedstore.Declare(cfg.Topology)
+	value, stored, err := s.configValue(ctx, cfg, declared.Digest)
+	if err != nil || stored != nil {
+		return err
+	}
+	if err := s.putDeclared(ctx, declared); err != nil {
+		return err
+	}
+	_, err = s.create(ctx, s.Keys.Config(), value)
 	return err
 }
 
-// Config returns the stored configuration, or nil if there is none.
+// Config returns the stored configuration with its declared topology, or nil if there is none.
 func (s *Store) Config(ctx context.Context) (*settings.Config, error) {
 	stored, err := s.read(ctx, clientv3.OpGet(s.Keys.Config()))
 	if err != nil {
 		return nil, err
 	}
-	return decodeConfig(valueOf(stored, 0))
+	cfg, err := decodeConfig(valueOf(stored, 0))
+	if cfg != nil && cfg.TopologyApart && cfg.Topology == nil {
+		cfg.Topology, err = s.declaredTopology(ctx)
+	}
+	return cfg, err
 }
 
 // FollowConfig calls apply with each stored configuration, or nil while there
-// is none, until the registration ends.
+// is none, until the registration ends. The topology comes from FollowTED.
 func (t *Registration) FollowConfig(ctx context.Context, apply func(*settings.Config, error)) {
 	t.follow(ctx, t.Keys.Config(), func(changes []change, _ bool) {
 		var value []byte

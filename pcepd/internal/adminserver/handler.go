@@ -45,6 +45,7 @@ func New(s *etcdstore.Store, token string) http.Handler {
 		"/v1/instances": {http.MethodGet, h.instances},
 		"/v1/lsps":      {http.MethodGet, h.lsps},
 		"/v1/intents":   {http.MethodGet, h.intents},
+		"/v1/feeds":     {http.MethodGet, h.feeds},
 		"/v1/labels":    {http.MethodGet, h.labels},
 		"/v1/topology":  {http.MethodGet, h.topology},
 		"/v1/path":      {http.MethodGet, h.path},

@@ -52,6 +52,7 @@ func serveCommand() *cobra.Command {
 	host, _ := os.Hostname()
 	f := cmd.Flags()
 	f.StringVar(&o.Listen, "listen", "127.0.0.1:4189", "address for PCEP")
+	f.StringVar(&o.BGPListen, "bgp-listen", "", "address for the BGP-LS speakers that TopologyFeeds declare; off by default")
 	f.StringVar(&o.Admin, "admin", "127.0.0.1:8189", "address for the admin API; off loopback it needs a token")
 	f.StringVar(&o.AdminTokenFile, "admin-token-file", "", "file with the admin API's bearer token")
 	f.StringVar(&o.Metrics, "metrics", "127.0.0.1:9189", "address for /metrics, /healthz and /readyz")

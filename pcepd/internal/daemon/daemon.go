@@ -24,6 +24,7 @@ import (
 // Options is the daemon's flags.
 type Options struct {
 	Listen, Admin, Metrics string
+	BGPListen              string
 	AdminTokenFile         string
 	Cluster, Instance      string
 	Etcd                   EtcdOptions
@@ -84,8 +85,13 @@ func Run(ctx context.Context, o Options) error {
 // check finds all mistakes in the flags before anything is started or stored.
 func (o *Options) check() (instance server.Options, token string, err error) {
 	instance = server.Options{
-		Name: o.Instance, Listen: o.Listen, Config: o.Config, Limits: server.DefaultLimits,
+		Name: o.Instance, Listen: o.Listen, BGPListen: o.BGPListen, Config: o.Config, Limits: server.DefaultLimits,
 		DrainDelay: o.DrainDelay, DrainPeriod: o.DrainPeriod, Log: o.Log,
+	}
+	if o.Config != nil {
+		if err := etcdstore.CheckConfig(o.Config); err != nil {
+			return instance, "", err
+		}
 	}
 	if token, err = cli.ReadToken(o.AdminTokenFile); err != nil {
 		return instance, "", err

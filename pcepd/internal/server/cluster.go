@@ -8,8 +8,8 @@ import (
 	"time"
 
 	"github.com/pce-operator/pce-operator/internal/settings"
+	"github.com/pce-operator/pce-operator/internal/storage/etcdstore"
 	"github.com/pce-operator/pce-operator/internal/storage/store"
-	"github.com/pce-operator/pce-operator/pcepd/internal/peer"
 )
 
 // rejoinPause is the time between attempts to register.
@@ -46,12 +46,6 @@ type member struct {
 
 func (m *member) serveRegistration(ctx context.Context) error {
 	etcd := m.opts.Store
-	if m.unstored {
-		if err := etcd.PutConfig(ctx, m.opts.Config); err != nil {
-			return err
-		}
-		m.unstored = false
-	}
 	identity, err := etcd.Identity(ctx, m.identity)
 	if err != nil {
 		return err
@@ -59,6 +53,10 @@ func (m *member) serveRegistration(ctx context.Context) error {
 	m.identity = identity
 	registration, err := etcd.Register(ctx, m.record())
 	if err != nil {
+		return err
+	}
+	if err := m.storeGivenConfig(ctx); err != nil {
+		registration.Resign(ctx)
 		return err
 	}
 	m.opts.Log.Info("registered in etcd", "prefix", string(etcd.Keys))
@@ -82,6 +80,7 @@ func (m *member) serveRegistration(ctx context.Context) error {
 			followConfig()
 		})
 	})
+	duties.Go(func() { m.feeds.Follow(leaseCtx, registration) })
 	duties.Go(func() { registration.AnswerRequests(leaseCtx, m.answer) })
 	duties.Go(func() { registration.ShareSlots(leaseCtx, m.slots) })
 	duties.Go(func() { m.publishRefusals(leaseCtx, registration) })
@@ -99,6 +98,19 @@ func (m *member) serveRegistration(ctx context.Context) error {
 	if ctx.Err() != nil {
 		registration.Resign(ctx)
 	}
+	return err
+}
+
+// storeGivenConfig comes after registering, since what is stored depends on the releases that run.
+func (m *member) storeGivenConfig(ctx context.Context) error {
+	if !m.unstored {
+		return nil
+	}
+	err := m.opts.Store.PutConfig(ctx, m.opts.Config)
+	if errors.Is(err, etcdstore.ErrConfigTooLarge) || errors.Is(err, store.ErrNewerFormat) {
+		m.fail(err) // no retry would help
+	}
+	m.unstored = err != nil
 	return err
 }
 
@@ -133,14 +145,8 @@ func (m *member) configure(cfg *settings.Config) {
 		m.opts.Log.Error("cannot set a TCP-MD5 key", "cause", err)
 	}
 	m.slots.SetLimit(cfg.Policy.MaxConcurrentSyncs)
-	indexed, err := peer.NewConfig(cfg, m.opts.Store.Keys, m.config.Load(), time.Now())
-	if err != nil {
-		m.opts.Log.Error("keeping the last good topology", "cause", err)
-	}
-	if m.config.Swap(indexed) == nil {
-		close(m.configured)
-	}
-	m.conns.wakeAll()
+	m.reconfigure(cfg)
+	m.feeds.Configure(cfg)
 	m.opts.Log.Info("configured", "speakerEntityID", cfg.SpeakerEntityID, "peers", len(cfg.Peers), "admitAny", cfg.AdmitAny)
 	if cfg.TLS == settings.TLSOptional {
 		m.opts.Log.Warn("TLS is optional: routers may connect in the clear")

@@ -19,6 +19,7 @@ import (
 	"github.com/pce-operator/pce-operator/internal/storage/etcdstore"
 	"github.com/pce-operator/pce-operator/internal/storage/store"
 	"github.com/pce-operator/pce-operator/pcepd/internal/control"
+	"github.com/pce-operator/pce-operator/pcepd/internal/feed"
 	"github.com/pce-operator/pce-operator/pcepd/internal/peer"
 )
 
@@ -55,7 +56,9 @@ var ErrNoConfig = errors.New("no configuration is stored or given")
 type Options struct {
 	Name   string
 	Listen string
-	Store  *etcdstore.Store
+	// BGPListen is the address for BGP-LS, or empty for none.
+	BGPListen string
+	Store     *etcdstore.Store
 	// Config, if not nil, replaces the stored configuration.
 	Config       *settings.Config
 	Unconfigured Unconfigured
@@ -75,16 +78,18 @@ type Server struct {
 	self    store.Instance
 	metrics *metrics
 	slots   *etcdstore.Slots
+	feeds   *feed.Service
 	ledger  *control.Ledger
 	// turn holds a token while one connection books bandwidth.
 	turn chan struct{}
 
 	// config is nil until configured is closed.
-	config     atomic.Pointer[peer.Config]
-	configured chan struct{}
-	listener   listener
-	conns      connections
-	refusals   refusals
+	config        atomic.Pointer[peer.Config]
+	configured    chan struct{}
+	reconfiguring sync.Mutex
+	listener      listener
+	conns         connections
+	refusals      refusals
 
 	registered, draining atomic.Bool
 	// registrations counts registrations. After each, every session checks that it still owns its PCC.
@@ -97,7 +102,7 @@ type Server struct {
 func New(opts Options) *Server {
 	s := &Server{
 		opts:       opts,
-		self:       store.Instance{Incarnation: nonZero(), Name: opts.Name, Started: time.Now().UnixMilli()},
+		self:       store.Instance{Incarnation: nonZero(), Name: opts.Name, Started: time.Now().UnixMilli(), Features: store.FeatureTED},
 		slots:      etcdstore.NewSlots(),
 		ledger:     control.NewLedger(opts.Store.Keys),
 		turn:       make(chan struct{}, 1),
@@ -105,7 +110,7 @@ func New(opts Options) *Server {
 		conns:      connections{limits: opts.Limits, byClaim: map[uint64]*connection{}},
 		refusals:   refusals{changed: make(chan struct{}, 1), logRate: rate.NewLimiter(20, 200)},
 	}
-	s.metrics = newMetrics(s)
+	s.metrics, s.feeds = newMetrics(s), newFeeds(s)
 	return s
 }
 
@@ -119,13 +124,14 @@ func (s *Server) Run(ctx context.Context) error {
 	defer tasks.Wait()
 	defer stop(nil)
 	tasks.Go(func() { s.takePart(work, stop) })
+	tasks.Go(func() { s.feeds.Build(work) })
 
-	select {
-	case <-s.configured:
-	case <-work.Done():
+	if !s.awaitTED(ctx, work) {
 		return context.Cause(work)
-	case <-ctx.Done():
-		return nil
+	}
+	defer s.feeds.Stop()
+	if err := s.feeds.Start(work); err != nil {
+		return err
 	}
 	if err := s.listen(work); err != nil {
 		return err
@@ -141,6 +147,7 @@ func (s *Server) Run(ctx context.Context) error {
 	s.opts.Log.Info("stopping", "delay", s.opts.DrainDelay)
 	time.Sleep(s.opts.DrainDelay)
 	s.listener.close()
+	s.feeds.Stop()
 	<-accepting
 	s.drain()
 	return nil
