@@ -26,6 +26,7 @@ func AddToScheme(scheme *runtime.Scheme) error {
 		&Topology{}, &TopologyList{},
 		&TopologyFeed{}, &TopologyFeedList{},
 		&LSPIntent{}, &LSPIntentList{},
+		&Maintenance{}, &MaintenanceList{},
 	)
 	metav1.AddToGroupVersion(scheme, GroupVersion)
 	return nil

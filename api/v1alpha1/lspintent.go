@@ -31,8 +31,10 @@ type LSPIntent struct {
 
 // LSPIntentSpec describes the LSP. A change of from, to, setupType or color replaces it with a new one.
 // +kubebuilder:validation:XValidation:rule="self.from != self.to",message="from and to must differ",fieldPath=".to"
-// +kubebuilder:validation:XValidation:rule="!has(self.color) || self.setupType == 'SR'",message="color needs setupType SR",fieldPath=".color"
+// +kubebuilder:validation:XValidation:rule="!has(self.color) || self.setupType in ['SR', 'SRv6']",message="color needs setupType SR or SRv6",fieldPath=".color"
 // +kubebuilder:validation:XValidation:rule="!has(self.explicit) || !has(self.explicit.labels) || self.setupType == 'SR' && !has(self.constraints)",message="explicit labels need setupType SR, and take no constraints",fieldPath=".explicit"
+// +kubebuilder:validation:XValidation:rule="!has(self.explicit) || !has(self.constraints) || !has(self.constraints.waypoints)",message="an explicit path takes no waypoints",fieldPath=".explicit"
+// +kubebuilder:validation:XValidation:rule="!has(self.constraints) || !has(self.constraints.protection) || self.setupType in ['SR', 'SRv6']",message="protection needs setupType SR or SRv6",fieldPath=".constraints"
 type LSPIntentSpec struct {
 	// Cluster is the PCECluster that makes the LSP.
 	// +kubebuilder:validation:XValidation:rule="self == oldSelf",message="cannot be changed"
@@ -43,9 +45,9 @@ type LSPIntentSpec struct {
 	// To is the tail end.
 	To NodeName `json:"to"`
 
-	// SetupType is SR for SR-MPLS, RSVP, or PCECC for labels that the PCE sends to every router of the path.
+	// SetupType is SR for SR-MPLS, SRv6, RSVP, or PCECC for labels that the PCE sends to every router of the path.
 	// +kubebuilder:default=SR
-	// +kubebuilder:validation:Enum=SR;RSVP;PCECC
+	// +kubebuilder:validation:Enum=SR;SRv6;RSVP;PCECC
 	SetupType string `json:"setupType,omitempty"`
 
 	// Color is the SR Policy's colour.
@@ -58,6 +60,9 @@ type LSPIntentSpec struct {
 
 	// Constraints are what the path must keep to.
 	Constraints *Constraints `json:"constraints,omitempty"`
+
+	// Disjoint keeps the path apart from those of other LSPIntents.
+	Disjoint *Disjoint `json:"disjoint,omitempty"`
 }
 
 // ExplicitPath is a path as nodes or as labels.
@@ -78,9 +83,9 @@ type ExplicitPath struct {
 
 // Constraints narrow the paths to choose from.
 type Constraints struct {
-	// Metric is what the path minimizes.
+	// Metric is what the path minimizes. Labels is the number of SIDs, and then the IGP metric.
 	// +kubebuilder:default=IGP
-	// +kubebuilder:validation:Enum=IGP;TE;Delay;Hops
+	// +kubebuilder:validation:Enum=IGP;TE;Delay;Hops;Labels
 	Metric string `json:"metric,omitempty"`
 
 	// Bandwidth is the bit/s that the LSP books on each link.
@@ -127,6 +132,14 @@ type Constraints struct {
 	// +listType=set
 	// +kubebuilder:validation:MaxItems=1024
 	ExcludeSRLGs []Uint32 `json:"excludeSRLGs,omitempty"`
+
+	// Waypoints are nodes that the path passes, in this order.
+	// +listType=atomic
+	// +kubebuilder:validation:MaxItems=64
+	Waypoints []Waypoint `json:"waypoints,omitempty"`
+	// Protection says whether SIDs must be ones that routers protect by fast reroute (RFC 9488).
+	// +kubebuilder:validation:Enum=Mandatory;Preferred;UnprotectedPreferred;UnprotectedMandatory
+	Protection string `json:"protection,omitempty"`
 }
 
 // NodePair is two neighbours.

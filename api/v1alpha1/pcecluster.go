@@ -60,6 +60,10 @@ type PCEClusterSpec struct {
 	// +optional
 	Timers Timers `json:"timers,omitzero"`
 
+	// Paths is how the PCE treats the LSPs that it controls.
+	// +optional
+	Paths Paths `json:"paths,omitzero"`
+
 	// TLS turns on PCEPS (RFC 8253).
 	TLS *TLS `json:"tls,omitempty"`
 

@@ -3,6 +3,7 @@ apiVersion: kustomize.config.k8s.io/v1beta1
 kind: Kustomization
 resources:
   - bases/pce-operator.io_lspintents.yaml
+  - bases/pce-operator.io_maintenances.yaml
   - bases/pce-operator.io_pccpeers.yaml
   - bases/pce-operator.io_pceclusters.yaml
   - bases/pce-operator.io_pcepeers.yaml

@@ -82,6 +82,7 @@ rules:
   - pce-operator.io
   resources:
   - lspintents/status
+  - maintenances/status
   - pccpeers/status
   - pceclusters/finalizers
   - pceclusters/status
@@ -93,17 +94,7 @@ rules:
 - apiGroups:
   - pce-operator.io
   resources:
-  - pccpeers
-  verbs:
-  - create
-  - delete
-  - get
-  - list
-  - patch
-  - watch
-- apiGroups:
-  - pce-operator.io
-  resources:
+  - maintenances
   - pceclusters
   - pcepeers
   - syncpolicies
@@ -112,6 +103,17 @@ rules:
   verbs:
   - get
   - list
+  - watch
+- apiGroups:
+  - pce-operator.io
+  resources:
+  - pccpeers
+  verbs:
+  - create
+  - delete
+  - get
+  - list
+  - patch
   - watch
 - apiGroups:
   - policy

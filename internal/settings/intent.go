@@ -19,6 +19,7 @@ type Intent struct {
 	Nodes       []string             `json:"nodes,omitempty"`
 	Labels      []uint32             `json:"labels,omitempty"`
 	Constraints topology.Constraints `json:"constraints,omitzero"`
+	Disjoint    *Disjoint            `json:"disjoint,omitempty"`
 }
 
 // Profile says how colour is encoded towards a router. The zero value goes by its Open.

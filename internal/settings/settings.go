@@ -34,9 +34,12 @@ type Config struct {
 	Topology *topology.Topology `json:"topology,omitempty"`
 	// TopologyApart, in a stored Config, means that the declared topology is stored
 	// with the TED. Topology is then nil, or a copy for instances that do not read the TED.
-	TopologyApart bool     `json:"topologyApart,omitempty"`
-	Feeds         []Feed   `json:"feeds,omitempty"`
-	Intents       []Intent `json:"intents,omitempty"`
+	TopologyApart bool          `json:"topologyApart,omitempty"`
+	Feeds         []Feed        `json:"feeds,omitempty"`
+	Intents       []Intent      `json:"intents,omitempty"`
+	Maintenances  []Maintenance `json:"maintenances,omitempty"`
+	// WithdrawOnNoPath sends an empty ERO to an LSP whose constraints no path meets.
+	WithdrawOnNoPath bool `json:"withdrawOnNoPath,omitempty"`
 }
 
 // TLSMode says whether PCCs must use PCEPS (RFC 8253).

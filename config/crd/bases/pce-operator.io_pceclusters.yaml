@@ -862,6 +862,20 @@ spec:
                 - warn
                 - error
                 type: string
+              paths:
+                description: Paths is how the PCE treats the LSPs that it controls.
+                properties:
+                  onNoPath:
+                    default: Keep
+                    description: |-
+                      OnNoPath is what happens to an LSP when no path meets its constraints. Keep
+                      leaves it where it is. Withdraw sends an empty ERO, so that the router falls
+                      back to its next candidate path.
+                    enum:
+                    - Keep
+                    - Withdraw
+                    type: string
+                type: object
               pod:
                 description: Pod adjusts the PCE pods.
                 properties:

@@ -143,6 +143,11 @@ func (r *resources) resolve(cluster sourced[v1alpha1.PCECluster]) (*settings.Con
 			in.Intents = append(in.Intents, intent.value)
 		}
 	}
+	for _, maintenance := range r.maintenances {
+		if ours(maintenance.doc, maintenance.value.Spec.Cluster) {
+			in.Maintenances = append(in.Maintenances, maintenance.value)
+		}
+	}
 	sources := map[string]*document{}
 	for _, peer := range r.peers {
 		switch {

@@ -16,16 +16,17 @@ import (
 
 // resources collects valid documents by kind.
 type resources struct {
-	clusters   []sourced[v1alpha1.PCECluster]
-	policies   []sourced[v1alpha1.SyncPolicy]
-	peers      []sourced[v1alpha1.PCCPeer]
-	pces       []sourced[v1alpha1.PCEPeer]
-	topologies []sourced[v1alpha1.Topology]
-	feeds      []sourced[v1alpha1.TopologyFeed]
-	intents    []sourced[v1alpha1.LSPIntent]
-	secrets    []sourced[corev1.Secret]
-	byName     map[string][]*document
-	warnings   []string
+	clusters     []sourced[v1alpha1.PCECluster]
+	policies     []sourced[v1alpha1.SyncPolicy]
+	peers        []sourced[v1alpha1.PCCPeer]
+	pces         []sourced[v1alpha1.PCEPeer]
+	topologies   []sourced[v1alpha1.Topology]
+	feeds        []sourced[v1alpha1.TopologyFeed]
+	intents      []sourced[v1alpha1.LSPIntent]
+	maintenances []sourced[v1alpha1.Maintenance]
+	secrets      []sourced[corev1.Secret]
+	byName       map[string][]*document
+	warnings     []string
 }
 
 type sourced[T any] struct {
@@ -74,6 +75,8 @@ func (r *resources) add(doc *document) error {
 		return decode(doc, &r.topologies)
 	case "TopologyFeed":
 		return decode(doc, &r.feeds)
+	case "Maintenance":
+		return decode(doc, &r.maintenances)
 	case "LSPIntent":
 		return decode(doc, &r.intents)
 	}

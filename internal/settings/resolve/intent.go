@@ -12,7 +12,7 @@ import (
 
 // resolveIntents leaves none out, whatever is wrong with it: that would delete its LSP.
 func (r *resolver) resolveIntents() {
-	setupTypes := map[string]pcep.SetupType{"RSVP": pcep.SetupRSVP, "SR": pcep.SetupSR, "PCECC": pcep.SetupPCECC}
+	setupTypes := map[string]pcep.SetupType{"RSVP": pcep.SetupRSVP, "SR": pcep.SetupSR, "SRv6": pcep.SetupSRv6, "PCECC": pcep.SetupPCECC}
 	for _, resource := range r.Intents {
 		spec := resource.Spec
 		intent := settings.Intent{
@@ -28,6 +28,10 @@ func (r *resolver) resolveIntents() {
 		if spec.Constraints != nil {
 			intent.Constraints = resolveConstraints(spec.Constraints)
 		}
+		if d := spec.Disjoint; d != nil {
+			diversity, _ := topology.ParseDiversity(d.Type)
+			intent.Disjoint = &settings.Disjoint{Group: string(d.Group), Diversity: diversity, BestEffort: d.BestEffort, ShortestFirst: d.ShortestFirst}
+		}
 		r.Config.Intents = append(r.Config.Intents, intent)
 	}
 	slices.SortFunc(r.Config.Intents, func(a, b settings.Intent) int { return cmp.Compare(a.Name, b.Name) })
@@ -38,7 +42,7 @@ func resolveConstraints(spec *v1alpha1.Constraints) topology.Constraints {
 		Metric:     topology.Metric(spec.Metric),
 		Max:        topology.Costs{IGP: uint64(spec.MaxIGPMetric), TE: uint64(spec.MaxTEMetric), Hops: uint64(spec.MaxHops)},
 		ExcludeAny: mask(spec.ExcludeAny), IncludeAny: mask(spec.IncludeAny), IncludeAll: mask(spec.IncludeAll),
-		ExcludeNodes: names(spec.ExcludeNodes), ExcludeSRLGs: numbers(spec.ExcludeSRLGs),
+		ExcludeNodes: names(spec.ExcludeNodes), ExcludeSRLGs: numbers(spec.ExcludeSRLGs), Protection: topology.Protection(spec.Protection),
 	}
 	if spec.Bandwidth != nil {
 		c.Bandwidth = Bits(spec.Bandwidth)
@@ -48,6 +52,9 @@ func resolveConstraints(spec *v1alpha1.Constraints) topology.Constraints {
 	}
 	for _, pair := range spec.ExcludeLinks {
 		c.ExcludeLinks = append(c.ExcludeLinks, [2]string{string(pair.A), string(pair.B)})
+	}
+	for _, waypoint := range spec.Waypoints {
+		c.Waypoints = append(c.Waypoints, topology.Waypoint{Node: string(waypoint.Node), Strict: waypoint.Strict})
 	}
 	return c
 }

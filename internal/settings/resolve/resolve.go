@@ -27,6 +27,8 @@ type Input struct {
 	Feeds []v1alpha1.TopologyFeed
 	// PCEs are the PCEPeers that name the cluster.
 	PCEs []v1alpha1.PCEPeer
+	// Maintenances are those that name the cluster.
+	Maintenances []v1alpha1.Maintenance
 	// LastTopology is the stored one, which stays if Topologies are invalid.
 	LastTopology *topology.Topology
 	// Secrets has the data of the Secrets that Peers, Feeds and PCEs refer to, by name.
@@ -82,6 +84,7 @@ func Resolve(in Input) Result {
 	r.resolveTopology()
 	r.resolveFeeds()
 	r.resolveIntents()
+	r.resolveMaintenances()
 
 	// The oldest claim to a router wins, so that a new PCCPeer cannot displace one that works.
 	peers := slices.Clone(in.Peers)
@@ -109,6 +112,7 @@ func (r *resolver) resolveCluster() {
 	spec, c := r.Cluster, r.Config
 	c.SpeakerEntityID = spec.SpeakerEntityID
 	c.AdmitAny = spec.Admission == v1alpha1.AdmitAny
+	c.WithdrawOnNoPath = spec.Paths.OnNoPath == "Withdraw"
 	if spec.TLS != nil {
 		c.TLS = settings.TLSMode(spec.TLS.Mode)
 	}

@@ -201,13 +201,75 @@ spec:
                     type: integer
                   metric:
                     default: IGP
-                    description: Metric is what the path minimizes.
+                    description: Metric is what the path minimizes. Labels is the
+                      number of SIDs, and then the IGP metric.
                     enum:
                     - IGP
                     - TE
                     - Delay
                     - Hops
+                    - Labels
                     type: string
+                  protection:
+                    description: Protection says whether SIDs must be ones that routers
+                      protect by fast reroute (RFC 9488).
+                    enum:
+                    - Mandatory
+                    - Preferred
+                    - UnprotectedPreferred
+                    - UnprotectedMandatory
+                    type: string
+                  waypoints:
+                    description: Waypoints are nodes that the path passes, in this
+                      order.
+                    items:
+                      description: Waypoint is a node that a path must pass.
+                      properties:
+                        node:
+                          description: Node is its name.
+                          maxLength: 253
+                          pattern: ^[A-Za-z0-9]([-A-Za-z0-9._]*[A-Za-z0-9])?$
+                          type: string
+                        strict:
+                          description: Strict makes it the next node after the waypoint
+                            before it, or after the head end.
+                          type: boolean
+                      required:
+                      - node
+                      type: object
+                    maxItems: 64
+                    type: array
+                    x-kubernetes-list-type: atomic
+                type: object
+              disjoint:
+                description: Disjoint keeps the path apart from those of other LSPIntents.
+                properties:
+                  bestEffort:
+                    description: BestEffort lets paths share where they must, if every
+                      member has it. Otherwise a member gets no path instead.
+                    type: boolean
+                  group:
+                    description: Group is any name. At most 8 LSPIntents of a cluster
+                      may have the same one.
+                    maxLength: 253
+                    pattern: ^[a-z0-9]([-a-z0-9.]*[a-z0-9])?$
+                    type: string
+                  shortestFirst:
+                    description: ShortestFirst gives this member its best path, and
+                      makes the others go round it.
+                    type: boolean
+                  type:
+                    default: Link
+                    description: Type is what the paths must not share. Each type
+                      includes Link. Where members differ, all their types apply.
+                    enum:
+                    - Link
+                    - Node
+                    - SRLG
+                    - NodeSRLG
+                    type: string
+                required:
+                - group
                 type: object
               explicit:
                 description: Explicit gives the path. Without it, the path is computed.
@@ -248,10 +310,11 @@ spec:
                 type: string
               setupType:
                 default: SR
-                description: SetupType is SR for SR-MPLS, RSVP, or PCECC for labels
-                  that the PCE sends to every router of the path.
+                description: SetupType is SR for SR-MPLS, SRv6, RSVP, or PCECC for
+                  labels that the PCE sends to every router of the path.
                 enum:
                 - SR
+                - SRv6
                 - RSVP
                 - PCECC
                 type: string
@@ -270,12 +333,19 @@ spec:
               message: from and to must differ
               rule: self.from != self.to
             - fieldPath: .color
-              message: color needs setupType SR
-              rule: '!has(self.color) || self.setupType == ''SR'''
+              message: color needs setupType SR or SRv6
+              rule: '!has(self.color) || self.setupType in [''SR'', ''SRv6'']'
             - fieldPath: .explicit
               message: explicit labels need setupType SR, and take no constraints
               rule: '!has(self.explicit) || !has(self.explicit.labels) || self.setupType
                 == ''SR'' && !has(self.constraints)'
+            - fieldPath: .explicit
+              message: an explicit path takes no waypoints
+              rule: '!has(self.explicit) || !has(self.constraints) || !has(self.constraints.waypoints)'
+            - fieldPath: .constraints
+              message: protection needs setupType SR or SRv6
+              rule: '!has(self.constraints) || !has(self.constraints.protection) ||
+                self.setupType in [''SR'', ''SRv6'']'
           status:
             description: LSPIntentStatus compares what is wanted with what the router
               reports.

@@ -1,0 +1,36 @@
+package settings
+
+import (
+	"time"
+
+	"github.com/pce-operator/pce-operator/pcepd/topology"
+)
+
+// Disjoint is an intent's membership of a disjoint group.
+type Disjoint struct {
+	Group         string             `json:"group"`
+	Diversity     topology.Diversity `json:"diversity"`
+	BestEffort    bool               `json:"bestEffort,omitempty"`
+	ShortestFirst bool               `json:"shortestFirst,omitempty"`
+}
+
+// Maintenance is a resolved Maintenance.
+type Maintenance struct {
+	Name string `json:"name"`
+	// UID tells it from an earlier one of the same name.
+	UID        string `json:"uid,omitempty"`
+	Generation int64  `json:"generation,omitempty"`
+	// Created is zero for one that was read from a file.
+	Created time.Time       `json:"created,omitzero"`
+	Outage  topology.Outage `json:"outage"`
+	// Start and End are zero where the window is open.
+	Start          time.Time `json:"start,omitzero"`
+	End            time.Time `json:"end,omitzero"`
+	MovesPerSecond int       `json:"movesPerSecond"`
+}
+
+// Started reports whether the window has opened.
+func (m *Maintenance) Started(now time.Time) bool { return !now.Before(m.Start) }
+
+// Ended reports whether the window has closed.
+func (m *Maintenance) Ended(now time.Time) bool { return !m.End.IsZero() && !now.Before(m.End) }
