@@ -45,16 +45,20 @@ func (w *world) disturb() {
 		w.saw("etcd away")
 		w.etcdAway = w.now.Add(w.upTo(8 * time.Second))
 	case dice < 99:
-		w.saw("etcd wiped")
-		clear(w.etcd)
-		// A late write can bring back an older state, as a restore does. Only a router can then tell which versions were used.
-		for _, r := range w.routers {
-			maps.DeleteFunc(r.labelTruth, func(v pcep.DBVersion, _ []labelsync.Entry) bool { return !r.labelsHeld[v] })
-		}
-		w.publish(nil, true)
+		w.wipe()
 	default:
 		w.damage(r)
 	}
+}
+
+func (w *world) wipe() {
+	w.saw("etcd wiped")
+	clear(w.etcd)
+	// A late write can bring back an older state, as a restore does. Only a router can then tell which versions were used.
+	for _, r := range w.routers {
+		maps.DeleteFunc(r.labelTruth, func(v pcep.DBVersion, _ []labelsync.Entry) bool { return !r.labelsHeld[v] })
+	}
+	w.publish(nil, true)
 }
 
 func (w *world) tell(i *instance, do func(*peer.Machine)) {

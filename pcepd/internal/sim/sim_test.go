@@ -46,8 +46,17 @@ func simulate(seed uint64, trace func(string, ...any)) *world {
 }
 
 func TestSimulation(t *testing.T) {
+	runSeeds(t, simulate, []string{
+		"Full sync", "Delta sync", "Skipped sync", "resync", "PCErr 20/5", "fenced", "state timeout", "wrap-around",
+		"crash at a write", "write timed out yet committed", "frozen owner", "PCC reboot", "etcd wiped", "damaged chunk",
+		"Full label sync", "Delta label sync", "Skipped label sync", "PCErr 252/5", "booking lost", "circuit followed",
+	})
+}
+
+// runSeeds runs a scenario on every seed, and checks that each of the expected things happened in some run.
+func runSeeds(t *testing.T, scenario func(uint64, func(string, ...any)) *world, expected []string) {
 	if *oneSeed != 0 {
-		if w := simulate(*oneSeed, t.Logf); w.err != nil {
+		if w := scenario(*oneSeed, t.Logf); w.err != nil {
 			t.Fatal(w.err)
 		}
 		return
@@ -61,7 +70,7 @@ func TestSimulation(t *testing.T) {
 	for range runtime.GOMAXPROCS(0) {
 		workers.Go(func() {
 			for seed := next.Add(1); seed <= *seeds && !t.Failed(); seed = next.Add(1) {
-				w := simulate(seed, nil)
+				w := scenario(seed, nil)
 				if w.err != nil {
 					t.Errorf("seed %d: %v", seed, w.err)
 				}
@@ -76,11 +85,7 @@ func TestSimulation(t *testing.T) {
 	workers.Wait()
 
 	t.Logf("%d seeds: %v", *seeds, seen)
-	for _, what := range []string{
-		"Full sync", "Delta sync", "Skipped sync", "resync", "PCErr 20/5", "fenced", "state timeout", "wrap-around",
-		"crash at a write", "write timed out yet committed", "frozen owner", "PCC reboot", "etcd wiped", "damaged chunk",
-		"Full label sync", "Delta label sync", "Skipped label sync", "PCErr 252/5", "booking lost", "circuit followed",
-	} {
+	for _, what := range expected {
 		if seen[what] == 0 && !t.Failed() {
 			t.Errorf("no run had: %s", what)
 		}
