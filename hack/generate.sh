@@ -38,9 +38,26 @@ drop_borrowed_descriptions() {
 # controller-gen's pattern for a quantity admits exponents that Go cannot parse, such
 # as 1e1.5. One stored resource like that would keep the operator from listing any.
 bound_exponents() { sed '/pattern: .*KMGTPE/s/(\[eE\].*/([eE][-+]?[0-9]{1,2}))?$/'; }
+# Before Kubernetes 1.36 the API server does not enforce an integer's format. An integer
+# whose markers leave a bound out, as Kubernetes' own do, gets that of its type.
+bound_integers() {
+  awk '
+    /^ +format: int32$/ { low = "-2147483648"; high = "2147483647" }
+    /^ +format: int64$/ { low = "-9007199254740991"; high = "9007199254740991" }
+    /^ +minimum: / { low = "" }
+    /^ +maximum: / { high = "" }
+    /^ +type: integer$/ {
+      indent = substr($0, 1, index($0, "type") - 1)
+      if (high != "") print indent "maximum: " high
+      if (low != "") print indent "minimum: " low
+      low = high = ""
+    }
+    { print }
+  '
+}
 for crd in "$out"/crd/*.yaml; do
   name=$(basename "$crd")
-  drop_borrowed_descriptions <"$crd" | bound_exponents | tee "$out/config/crd/bases/$name" >"$out/$chart/crds/$name"
+  drop_borrowed_descriptions <"$crd" | bound_exponents | bound_integers | tee "$out/config/crd/bases/$name" >"$out/$chart/crds/$name"
 done
 rm -r "$out/crd"
 {

@@ -188,16 +188,19 @@ spec:
                     description: MaxHops bounds the number of links.
                     format: int32
                     minimum: 1
+                    maximum: 2147483647
                     type: integer
                   maxIGPMetric:
                     description: MaxIGPMetric bounds the sum of IGP metrics.
                     format: int64
                     minimum: 1
+                    maximum: 9007199254740991
                     type: integer
                   maxTEMetric:
                     description: MaxTEMetric bounds the sum of TE metrics.
                     format: int64
                     minimum: 1
+                    maximum: 9007199254740991
                     type: integer
                   metric:
                     default: IGP
@@ -363,6 +366,7 @@ spec:
                     observedGeneration:
                       format: int64
                       minimum: 0
+                      maximum: 9007199254740991
                       type: integer
                     reason:
                       maxLength: 1024
@@ -403,6 +407,8 @@ spec:
                 description: ObservedGeneration is the generation that the status
                   describes.
                 format: int64
+                maximum: 9007199254740991
+                minimum: -9007199254740991
                 type: integer
               peer:
                 description: Peer is the head end's ID in the admin API.
@@ -410,6 +416,8 @@ spec:
               plspID:
                 description: PLSPID is the router's number for the LSP.
                 format: int32
+                maximum: 2147483647
+                minimum: -2147483648
                 type: integer
               reportedPath:
                 description: ReportedPath is the hops or labels that the router reports.

@@ -179,6 +179,8 @@ spec:
                   Priority is the other PCE's computation priority. This cluster's is in that
                   PCE's PCEPeer. The higher one computes disjoint groups for both.
                 format: int32
+                maximum: 2147483647
+                minimum: -2147483648
                 type: integer
               sourceAddresses:
                 description: SourceAddresses are the addresses or prefixes that it
@@ -236,6 +238,7 @@ spec:
                     observedGeneration:
                       format: int64
                       minimum: 0
+                      maximum: 9007199254740991
                       type: integer
                     reason:
                       maxLength: 1024
@@ -286,14 +289,20 @@ spec:
                   added:
                     description: Added counts LSPs that were not stored.
                     format: int32
+                    maximum: 2147483647
+                    minimum: -2147483648
                     type: integer
                   bytes:
                     description: Bytes is what the router sent for it.
                     format: int64
+                    maximum: 9007199254740991
+                    minimum: -9007199254740991
                     type: integer
                   changed:
                     description: Changed counts LSPs that were stored differently.
                     format: int32
+                    maximum: 2147483647
+                    minimum: -2147483648
                     type: integer
                   mode:
                     description: Mode is Full, Delta or Skipped.
@@ -302,11 +311,15 @@ spec:
                     description: Purged counts stored LSPs that the router no longer
                       has.
                     format: int32
+                    maximum: 2147483647
+                    minimum: -2147483648
                     type: integer
                   reports:
                     description: Reports counts the LSPs sent, without the end-of-sync
                       marker.
                     format: int32
+                    maximum: 2147483647
+                    minimum: -2147483648
                     type: integer
                   time:
                     description: Time is when it ended.
@@ -327,14 +340,20 @@ spec:
                   added:
                     description: Added counts LSPs that were not stored.
                     format: int32
+                    maximum: 2147483647
+                    minimum: -2147483648
                     type: integer
                   bytes:
                     description: Bytes is what the router sent for it.
                     format: int64
+                    maximum: 9007199254740991
+                    minimum: -9007199254740991
                     type: integer
                   changed:
                     description: Changed counts LSPs that were stored differently.
                     format: int32
+                    maximum: 2147483647
+                    minimum: -2147483648
                     type: integer
                   mode:
                     description: Mode is Full, Delta or Skipped.
@@ -343,11 +362,15 @@ spec:
                     description: Purged counts stored LSPs that the router no longer
                       has.
                     format: int32
+                    maximum: 2147483647
+                    minimum: -2147483648
                     type: integer
                   reports:
                     description: Reports counts the LSPs sent, without the end-of-sync
                       marker.
                     format: int32
+                    maximum: 2147483647
+                    minimum: -2147483648
                     type: integer
                   time:
                     description: Time is when it ended.
@@ -364,15 +387,21 @@ spec:
               lspCount:
                 description: LSPCount counts their LSPs.
                 format: int32
+                maximum: 2147483647
+                minimum: -2147483648
                 type: integer
               observedGeneration:
                 description: ObservedGeneration is the generation that this status
                   describes.
                 format: int64
+                maximum: 9007199254740991
+                minimum: -9007199254740991
                 type: integer
               routers:
                 description: Routers counts the routers that the other PCE has reported.
                 format: int32
+                maximum: 2147483647
+                minimum: -2147483648
                 type: integer
               session:
                 description: Session is Up or Down.

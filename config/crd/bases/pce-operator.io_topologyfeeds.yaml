@@ -166,6 +166,7 @@ spec:
                     observedGeneration:
                       format: int64
                       minimum: 0
+                      maximum: 9007199254740991
                       type: integer
                     reason:
                       maxLength: 1024
@@ -197,6 +198,8 @@ spec:
                 description: Damped counts the link NLRIs that are held back because
                   they flap.
                 format: int32
+                maximum: 2147483647
+                minimum: -2147483648
                 type: integer
               instance:
                 description: Instance is the pod that has the session.
@@ -205,24 +208,34 @@ spec:
                 description: 'Links counts the link NLRIs in use: one for each direction
                   of a link.'
                 format: int32
+                maximum: 2147483647
+                minimum: -2147483648
                 type: integer
               malformed:
                 description: Malformed counts the attributes, TLVs and NLRIs that
                   the latest session dropped.
                 format: int64
+                maximum: 9007199254740991
+                minimum: -9007199254740991
                 type: integer
               nodes:
                 description: Nodes counts the node NLRIs in use.
                 format: int32
+                maximum: 2147483647
+                minimum: -2147483648
                 type: integer
               observedGeneration:
                 description: ObservedGeneration is the generation that the status
                   describes.
                 format: int64
+                maximum: 9007199254740991
+                minimum: -9007199254740991
                 type: integer
               prefixes:
                 description: Prefixes counts the prefix and SRv6 SID NLRIs in use.
                 format: int32
+                maximum: 2147483647
+                minimum: -2147483648
                 type: integer
               since:
                 description: Since is when the session began or ended.

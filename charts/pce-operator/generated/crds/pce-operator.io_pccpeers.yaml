@@ -130,6 +130,8 @@ spec:
               priority:
                 description: 'Priority orders triggered syncs: higher goes first.'
                 format: int32
+                maximum: 2147483647
+                minimum: -2147483648
                 type: integer
               profile:
                 default: Auto
@@ -201,6 +203,7 @@ spec:
                     observedGeneration:
                       format: int64
                       minimum: 0
+                      maximum: 9007199254740991
                       type: integer
                     reason:
                       maxLength: 1024
@@ -245,6 +248,8 @@ spec:
                   count:
                     description: Count is the number of labels.
                     format: int32
+                    maximum: 2147483647
+                    minimum: -2147483648
                     type: integer
                   dbVersion:
                     description: DBVersion is the label database's version, in decimal.
@@ -256,14 +261,20 @@ spec:
                       added:
                         description: Added counts LSPs that were not stored.
                         format: int32
+                        maximum: 2147483647
+                        minimum: -2147483648
                         type: integer
                       bytes:
                         description: Bytes is what the router sent for it.
                         format: int64
+                        maximum: 9007199254740991
+                        minimum: -9007199254740991
                         type: integer
                       changed:
                         description: Changed counts LSPs that were stored differently.
                         format: int32
+                        maximum: 2147483647
+                        minimum: -2147483648
                         type: integer
                       mode:
                         description: Mode is Full, Delta or Skipped.
@@ -272,11 +283,15 @@ spec:
                         description: Purged counts stored LSPs that the router no
                           longer has.
                         format: int32
+                        maximum: 2147483647
+                        minimum: -2147483648
                         type: integer
                       reports:
                         description: Reports counts the LSPs sent, without the end-of-sync
                           marker.
                         format: int32
+                        maximum: 2147483647
+                        minimum: -2147483648
                         type: integer
                       time:
                         description: Time is when it ended.
@@ -313,20 +328,28 @@ spec:
                   added:
                     description: Added counts LSPs that were not stored.
                     format: int32
+                    maximum: 2147483647
+                    minimum: -2147483648
                     type: integer
                   changed:
                     description: Changed counts LSPs that were stored differently.
                     format: int32
+                    maximum: 2147483647
+                    minimum: -2147483648
                     type: integer
                   plspID:
                     description: PLSPID is the one LSP asked for; it is absent for
                       the whole database.
                     format: int32
+                    maximum: 2147483647
+                    minimum: -2147483648
                     type: integer
                   purged:
                     description: Purged counts stored LSPs that the router no longer
                       has.
                     format: int32
+                    maximum: 2147483647
+                    minimum: -2147483648
                     type: integer
                   time:
                     description: Time is when it ended.
@@ -343,14 +366,20 @@ spec:
                   added:
                     description: Added counts LSPs that were not stored.
                     format: int32
+                    maximum: 2147483647
+                    minimum: -2147483648
                     type: integer
                   bytes:
                     description: Bytes is what the router sent for it.
                     format: int64
+                    maximum: 9007199254740991
+                    minimum: -9007199254740991
                     type: integer
                   changed:
                     description: Changed counts LSPs that were stored differently.
                     format: int32
+                    maximum: 2147483647
+                    minimum: -2147483648
                     type: integer
                   mode:
                     description: Mode is Full, Delta or Skipped.
@@ -359,11 +388,15 @@ spec:
                     description: Purged counts stored LSPs that the router no longer
                       has.
                     format: int32
+                    maximum: 2147483647
+                    minimum: -2147483648
                     type: integer
                   reports:
                     description: Reports counts the LSPs sent, without the end-of-sync
                       marker.
                     format: int32
+                    maximum: 2147483647
+                    minimum: -2147483648
                     type: integer
                   time:
                     description: Time is when it ended.
@@ -380,11 +413,15 @@ spec:
               lspCount:
                 description: LSPCount counts the router's stored LSPs.
                 format: int32
+                maximum: 2147483647
+                minimum: -2147483648
                 type: integer
               observedGeneration:
                 description: ObservedGeneration is the generation that this status
                   describes.
                 format: int64
+                maximum: 9007199254740991
+                minimum: -9007199254740991
                 type: integer
               resyncRequest:
                 description: ResyncRequest is the answer to the annotation pce-operator.io/resync.
@@ -410,6 +447,8 @@ spec:
               routers:
                 description: Routers counts the known routers that the spec matches.
                 format: int32
+                maximum: 2147483647
+                minimum: -2147483648
                 type: integer
               session:
                 description: Session is Up or Down.

@@ -173,6 +173,8 @@ spec:
                                           x-kubernetes-map-type: atomic
                                         weight:
                                           format: int32
+                                          maximum: 2147483647
+                                          minimum: -2147483648
                                           type: integer
                                       required:
                                       - preference
@@ -311,6 +313,8 @@ spec:
                                           type: object
                                         weight:
                                           format: int32
+                                          maximum: 2147483647
+                                          minimum: -2147483648
                                           type: integer
                                       required:
                                       - podAffinityTerm
@@ -477,6 +481,8 @@ spec:
                                           type: object
                                         weight:
                                           format: int32
+                                          maximum: 2147483647
+                                          minimum: -2147483648
                                           type: integer
                                       required:
                                       - podAffinityTerm
@@ -602,7 +608,7 @@ spec:
                             type: string
                           resources:
                             description: Resources replaces the default requests of
-                              100m CPU and 128Mi of memory.
+                              100m CPU and 128Mi of memory, or 512Mi for etcd.
                             properties:
                               claims:
                                 items:
@@ -638,7 +644,7 @@ spec:
                           securityContext:
                             description: |-
                               SecurityContext replaces the default, which meets the restricted Pod
-                              Security level as user and group 65532.
+                              Security level as user and group 65532, or on OpenShift as those that it assigns.
                             properties:
                               appArmorProfile:
                                 properties:
@@ -651,16 +657,22 @@ spec:
                                 type: object
                               fsGroup:
                                 format: int64
+                                maximum: 9007199254740991
+                                minimum: -9007199254740991
                                 type: integer
                               fsGroupChangePolicy:
                                 type: string
                               runAsGroup:
                                 format: int64
+                                maximum: 9007199254740991
+                                minimum: -9007199254740991
                                 type: integer
                               runAsNonRoot:
                                 type: boolean
                               runAsUser:
                                 format: int64
+                                maximum: 9007199254740991
+                                minimum: -9007199254740991
                                 type: integer
                               seLinuxChangePolicy:
                                 type: string
@@ -687,6 +699,8 @@ spec:
                               supplementalGroups:
                                 items:
                                   format: int64
+                                  maximum: 9007199254740991
+                                  minimum: -9007199254740991
                                   type: integer
                                 type: array
                                 x-kubernetes-list-type: atomic
@@ -729,6 +743,8 @@ spec:
                                   type: string
                                 tolerationSeconds:
                                   format: int64
+                                  maximum: 9007199254740991
+                                  minimum: -9007199254740991
                                   type: integer
                                 value:
                                   type: string
@@ -773,9 +789,13 @@ spec:
                                   x-kubernetes-list-type: atomic
                                 maxSkew:
                                   format: int32
+                                  maximum: 2147483647
+                                  minimum: -2147483648
                                   type: integer
                                 minDomains:
                                   format: int32
+                                  maximum: 2147483647
+                                  minimum: -2147483648
                                   type: integer
                                 nodeAffinityPolicy:
                                   type: string
@@ -800,6 +820,8 @@ spec:
                         - 3
                         - 5
                         format: int32
+                        maximum: 2147483647
+                        minimum: -2147483648
                         type: integer
                       storageClassName:
                         description: StorageClassName is the class of the volumes.
@@ -929,6 +951,8 @@ spec:
                                   x-kubernetes-map-type: atomic
                                 weight:
                                   format: int32
+                                  maximum: 2147483647
+                                  minimum: -2147483648
                                   type: integer
                               required:
                               - preference
@@ -1067,6 +1091,8 @@ spec:
                                   type: object
                                 weight:
                                   format: int32
+                                  maximum: 2147483647
+                                  minimum: -2147483648
                                   type: integer
                               required:
                               - podAffinityTerm
@@ -1233,6 +1259,8 @@ spec:
                                   type: object
                                 weight:
                                   format: int32
+                                  maximum: 2147483647
+                                  minimum: -2147483648
                                   type: integer
                               required:
                               - podAffinityTerm
@@ -1358,7 +1386,7 @@ spec:
                     type: string
                   resources:
                     description: Resources replaces the default requests of 100m CPU
-                      and 128Mi of memory.
+                      and 128Mi of memory, or 512Mi for etcd.
                     properties:
                       claims:
                         items:
@@ -1394,7 +1422,7 @@ spec:
                   securityContext:
                     description: |-
                       SecurityContext replaces the default, which meets the restricted Pod
-                      Security level as user and group 65532.
+                      Security level as user and group 65532, or on OpenShift as those that it assigns.
                     properties:
                       appArmorProfile:
                         properties:
@@ -1407,16 +1435,22 @@ spec:
                         type: object
                       fsGroup:
                         format: int64
+                        maximum: 9007199254740991
+                        minimum: -9007199254740991
                         type: integer
                       fsGroupChangePolicy:
                         type: string
                       runAsGroup:
                         format: int64
+                        maximum: 9007199254740991
+                        minimum: -9007199254740991
                         type: integer
                       runAsNonRoot:
                         type: boolean
                       runAsUser:
                         format: int64
+                        maximum: 9007199254740991
+                        minimum: -9007199254740991
                         type: integer
                       seLinuxChangePolicy:
                         type: string
@@ -1443,6 +1477,8 @@ spec:
                       supplementalGroups:
                         items:
                           format: int64
+                          maximum: 9007199254740991
+                          minimum: -9007199254740991
                           type: integer
                         type: array
                         x-kubernetes-list-type: atomic
@@ -1485,6 +1521,8 @@ spec:
                           type: string
                         tolerationSeconds:
                           format: int64
+                          maximum: 9007199254740991
+                          minimum: -9007199254740991
                           type: integer
                         value:
                           type: string
@@ -1529,9 +1567,13 @@ spec:
                           x-kubernetes-list-type: atomic
                         maxSkew:
                           format: int32
+                          maximum: 2147483647
+                          minimum: -2147483648
                           type: integer
                         minDomains:
                           format: int32
+                          maximum: 2147483647
+                          minimum: -2147483648
                           type: integer
                         nodeAffinityPolicy:
                           type: string
@@ -1702,7 +1744,8 @@ spec:
                   the Service's cluster IP.
                 type: string
               conditions:
-                description: Conditions are Ready, Accepted, EtcdHealthy and Progressing.
+                description: Conditions are Ready, Accepted, EtcdHealthy, Spread and
+                  Progressing.
                 items:
                   properties:
                     lastTransitionTime:
@@ -1714,6 +1757,7 @@ spec:
                     observedGeneration:
                       format: int64
                       minimum: 0
+                      maximum: 9007199254740991
                       type: integer
                     reason:
                       maxLength: 1024
@@ -1747,15 +1791,21 @@ spec:
               lspCount:
                 description: LSPCount counts the stored LSPs of all routers.
                 format: int64
+                maximum: 9007199254740991
+                minimum: -9007199254740991
                 type: integer
               observedGeneration:
                 description: ObservedGeneration is the generation that this status
                   describes.
                 format: int64
+                maximum: 9007199254740991
+                minimum: -9007199254740991
                 type: integer
               readyReplicas:
                 description: ReadyReplicas counts the PCE pods that take sessions.
                 format: int32
+                maximum: 2147483647
+                minimum: -2147483648
                 type: integer
               refusals:
                 description: |-
@@ -1789,6 +1839,8 @@ spec:
               replicas:
                 description: Replicas counts the PCE pods.
                 format: int32
+                maximum: 2147483647
+                minimum: -2147483648
                 type: integer
               selector:
                 description: Selector is the label selector of the PCE pods.
@@ -1796,6 +1848,8 @@ spec:
               sessions:
                 description: Sessions counts the routers whose session is up.
                 format: int32
+                maximum: 2147483647
+                minimum: -2147483648
                 type: integer
             type: object
         type: object

@@ -144,12 +144,14 @@ spec:
                   It counts only in the policy that the PCECluster names.
                 format: int32
                 minimum: 1
+                maximum: 2147483647
                 type: integer
               maxLSPs:
                 default: 200000
                 description: MaxLSPs bounds the LSPs of each router.
                 format: int32
                 minimum: 1
+                maximum: 2147483647
                 type: integer
               resyncInterval:
                 default: 0s

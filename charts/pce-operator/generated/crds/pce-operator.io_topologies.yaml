@@ -237,6 +237,7 @@ spec:
                             else to this direction's igpMetric.
                           format: int32
                           minimum: 1
+                          maximum: 2147483647
                           type: integer
                       type: object
                     srlgs:
@@ -254,6 +255,7 @@ spec:
                       description: TEMetric defaults to igpMetric.
                       format: int32
                       minimum: 1
+                      maximum: 2147483647
                       type: integer
                   required:
                   - a
@@ -390,6 +392,7 @@ spec:
                     observedGeneration:
                       format: int64
                       minimum: 0
+                      maximum: 9007199254740991
                       type: integer
                     reason:
                       maxLength: 1024
@@ -420,15 +423,21 @@ spec:
               links:
                 description: Links counts this Topology's links.
                 format: int32
+                maximum: 2147483647
+                minimum: -2147483648
                 type: integer
               nodes:
                 description: Nodes counts this Topology's nodes.
                 format: int32
+                maximum: 2147483647
+                minimum: -2147483648
                 type: integer
               observedGeneration:
                 description: ObservedGeneration is the generation that the status
                   describes.
                 format: int64
+                maximum: 9007199254740991
+                minimum: -9007199254740991
                 type: integer
             type: object
         required:
