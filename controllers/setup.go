@@ -6,6 +6,7 @@
 //	internal/publish     turns the state in etcd into the status of the other resources
 //	internal/etcdclient  connects to each cluster's etcd
 //	internal/kube        applies objects, and limits the rate of writes
+//	internal/repair      reads stored resources that Go cannot decode
 package controllers
 
 import (
@@ -34,6 +35,7 @@ import (
 	"github.com/pce-operator/pce-operator/controllers/internal/etcdclient"
 	"github.com/pce-operator/pce-operator/controllers/internal/kube"
 	"github.com/pce-operator/pce-operator/controllers/internal/publish"
+	"github.com/pce-operator/pce-operator/controllers/internal/repair"
 )
 
 // Options configures the operator.
@@ -44,6 +46,11 @@ type Options struct {
 	Namespace       string
 	SingleNamespace bool
 
+	// AllowedEtcdEndpoints limits the external etcds that the operator dials. Nil allows any, and an empty list none.
+	AllowedEtcdEndpoints []string
+	// NoIntentFinalizers is for an operator that is uninstalled together with its CRDs.
+	NoIntentFinalizers bool
+
 	MetricsAddress, HealthAddress string
 }
 
@@ -53,6 +60,15 @@ func Setup(ctx context.Context, config *rest.Config, options Options) (manager.M
 	if err := errors.Join(scheme.AddToScheme(types), v1alpha1.AddToScheme(types)); err != nil {
 		return nil, err
 	}
+	if options.AllowedEtcdEndpoints == nil {
+		options.AllowedEtcdEndpoints = []string{"*"}
+	}
+	allowed, err := etcdclient.ParseAllowlist(options.AllowedEtcdEndpoints)
+	if err != nil {
+		return nil, fmt.Errorf("allowed etcd endpoints: %w", err)
+	}
+	config = rest.CopyConfig(config)
+	config.Wrap(repair.Transport(types))
 	mgr, err := manager.New(config, manager.Options{
 		Scheme:                        types,
 		Cache:                         cacheOptions(options),
@@ -68,11 +84,15 @@ func Setup(ctx context.Context, config *rest.Config, options Options) (manager.M
 		return nil, err
 	}
 
+	assignsIDs, err := platformAssignsIDs(mgr.GetRESTMapper())
+	if err != nil {
+		return nil, err
+	}
 	api := kube.New(mgr.GetClient(), mgr.GetAPIReader(), mgr.GetEventRecorder(build.Manager))
 	connections := &etcdclient.Registry{}
 	clusters := &cluster.Reconciler{
-		API: api, Connections: connections,
-		Defaults: build.Defaults{Image: options.Image, EtcdImage: options.EtcdImage, Namespace: options.Namespace},
+		API: api, Connections: connections, AllowedEtcd: allowed, IntentFinalizers: !options.NoIntentFinalizers,
+		Defaults: build.Defaults{Image: options.Image, EtcdImage: options.EtcdImage, Namespace: options.Namespace, PlatformAssignsIDs: assignsIDs},
 	}
 	if err := errors.Join(
 		clusters.Register(mgr),

@@ -2,6 +2,10 @@ package v1alpha1
 
 import "k8s.io/apimachinery/pkg/api/resource"
 
+// WithdrawVersionsAnnotation on a PCECluster makes every router synchronize in
+// full, once for each new value. It is for an etcd that was restored.
+const WithdrawVersionsAnnotation = "pce-operator.io/withdraw-versions"
+
 // Etcd says where the LSP database is.
 // +kubebuilder:validation:XValidation:rule="!(has(self.managed) && has(self.external))",message="give managed or external, not both"
 // +kubebuilder:validation:XValidation:rule="has(self.external) == has(oldSelf.external)",message="a cluster cannot move between managed and external etcd"

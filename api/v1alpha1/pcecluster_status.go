@@ -2,12 +2,15 @@ package v1alpha1
 
 import metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
 
+// ConditionSpread means that no two etcd members of a PCECluster share a node, nor all of its PCE pods.
+const ConditionSpread = "Spread"
+
 // PCEClusterStatus is what the operator last saw of a PCE.
 type PCEClusterStatus struct {
 	// ObservedGeneration is the generation that this status describes.
 	ObservedGeneration int64 `json:"observedGeneration,omitempty"`
 
-	// Conditions are Ready, Accepted, EtcdHealthy and Progressing.
+	// Conditions are Ready, Accepted, EtcdHealthy, Spread and Progressing.
 	// +listType=map
 	// +listMapKey=type
 	Conditions []metav1.Condition `json:"conditions,omitempty"`

@@ -10,7 +10,7 @@ type PodSettings struct {
 	// Annotations are added to the pods, for instance to attach Multus networks.
 	Annotations map[string]string `json:"annotations,omitempty"`
 
-	// Resources replaces the default requests of 100m CPU and 128Mi of memory.
+	// Resources replaces the default requests of 100m CPU and 128Mi of memory, or 512Mi for etcd.
 	Resources *corev1.ResourceRequirements `json:"resources,omitempty"`
 
 	// NodeSelector is the pods' nodeSelector.
@@ -30,7 +30,7 @@ type PodSettings struct {
 	PriorityClassName string `json:"priorityClassName,omitempty"`
 
 	// SecurityContext replaces the default, which meets the restricted Pod
-	// Security level as user and group 65532.
+	// Security level as user and group 65532, or on OpenShift as those that it assigns.
 	SecurityContext *corev1.PodSecurityContext `json:"securityContext,omitempty"`
 
 	// ImagePullPolicy applies to every container.

@@ -9,6 +9,10 @@ imagePullSecrets: []
 # The default image of managed etcd.
 etcdImage: gcr.io/etcd-development/etcd:v3.7.4
 
+# The external etcds that PCEClusters may name, and so make the operator dial. Each is HOST
+# or HOST:PORT, where HOST is a name, *.DOMAIN, an address, a prefix, or * for any.
+allowedEtcdEndpoints: ["*"]
+
 # Watch only the release's namespace, with a Role in place of a ClusterRole.
 singleNamespace: false
 
@@ -24,7 +28,10 @@ resources:
 podAnnotations: {}
 podLabels: {}
 nodeSelector: {}
-tolerations: []
+# Kubernetes would wait five minutes before it replaced an operator on a lost node.
+tolerations:
+  - {key: node.kubernetes.io/unreachable, operator: Exists, effect: NoExecute, tolerationSeconds: 10}
+  - {key: node.kubernetes.io/not-ready, operator: Exists, effect: NoExecute, tolerationSeconds: 10}
 affinity: {}
 priorityClassName: ""
 

@@ -16,10 +16,14 @@ spec:
       securityContext:
         runAsNonRoot: true
         seccompProfile: {type: RuntimeDefault}
+      tolerations:
+        - {key: node.kubernetes.io/unreachable, operator: Exists, effect: NoExecute, tolerationSeconds: 10}
+        - {key: node.kubernetes.io/not-ready, operator: Exists, effect: NoExecute, tolerationSeconds: 10}
       containers:
         - name: operator
           image: ghcr.io/pce-operator/pce-operator:0.1.0
-          args: ["--image=$(IMAGE)", "--namespace=$(NAMESPACE)"]
+          # kubectl delete -k removes the operator with the CRDs, so nobody would be left to remove a finalizer.
+          args: ["--image=$(IMAGE)", "--namespace=$(NAMESPACE)", "--no-intent-finalizers"]
           env:
             # The image above, again: a pod cannot read its own. See images.yaml.
             - {name: IMAGE, value: "ghcr.io/pce-operator/pce-operator:0.1.0"}

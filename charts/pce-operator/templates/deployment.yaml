@@ -28,6 +28,10 @@ spec:
             - {{ printf "--image=%s" (include "pce-operator.image" .) | quote }}
             - {{ printf "--etcd-image=%s" .Values.etcdImage | quote }}
             - {{ printf "--namespace=%s" .Release.Namespace | quote }}
+            {{- /* helm upgrade --reuse-values from a chart without this value leaves it unset. */}}
+            {{- if kindIs "slice" .Values.allowedEtcdEndpoints }}
+            - {{ printf "--allowed-etcd-endpoints=%s" (join "," .Values.allowedEtcdEndpoints) | quote }}
+            {{- end }}
             - --single-namespace={{ .Values.singleNamespace }}
             - --log-level={{ .Values.logLevel }}
           ports:

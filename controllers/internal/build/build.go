@@ -33,6 +33,8 @@ type Defaults struct {
 	EtcdImage string
 	// Namespace is the operator's.
 	Namespace string
+	// PlatformAssignsIDs means that pods must ask for no user or group, as on OpenShift.
+	PlatformAssignsIDs bool
 }
 
 // Cluster builds the objects of one PCECluster.

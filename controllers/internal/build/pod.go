@@ -1,6 +1,8 @@
 package build
 
 import (
+	"cmp"
+
 	corev1 "k8s.io/api/core/v1"
 	policyv1 "k8s.io/api/policy/v1"
 	"k8s.io/apimachinery/pkg/api/resource"
@@ -10,32 +12,18 @@ import (
 	"github.com/pce-operator/pce-operator/api/v1alpha1"
 )
 
-const (
-	nonRootID = int64(65532)
-	// credentialsAnnotation replaces pods when something changes that they read only at start.
-	credentialsAnnotation = "pce-operator.io/credentials"
-)
+// credentialsAnnotation replaces pods when something changes that they read only at start.
+const credentialsAnnotation = "pce-operator.io/credentials"
 
 // podTemplate applies what both kinds of pod share to spec.
 func (c Cluster) podTemplate(settings v1alpha1.PodSettings, selector, annotations map[string]string, spec corev1.PodSpec) corev1.PodTemplateSpec {
 	spec.AutomountServiceAccountToken = new(false)
 	// A Service named etcd would otherwise set ETCD_ variables, which etcd takes for flags.
 	spec.EnableServiceLinks = new(false)
-	spec.NodeSelector = settings.NodeSelector
-	spec.Affinity = settings.Affinity
-	spec.Tolerations = settings.Tolerations
+	place(&spec, settings, selector)
 	spec.PriorityClassName = settings.PriorityClassName
 	spec.ImagePullSecrets = settings.ImagePullSecrets
-	if spec.TopologySpreadConstraints = settings.TopologySpreadConstraints; len(spec.TopologySpreadConstraints) == 0 {
-		spec.TopologySpreadConstraints = spread(selector)
-	}
-	if spec.SecurityContext = settings.SecurityContext; spec.SecurityContext == nil {
-		spec.SecurityContext = &corev1.PodSecurityContext{
-			RunAsNonRoot: new(true), RunAsUser: new(nonRootID), RunAsGroup: new(nonRootID),
-			FSGroup: new(nonRootID), FSGroupChangePolicy: new(corev1.FSGroupChangeOnRootMismatch),
-			SeccompProfile: &corev1.SeccompProfile{Type: corev1.SeccompProfileTypeRuntimeDefault},
-		}
-	}
+	spec.SecurityContext = cmp.Or(settings.SecurityContext, c.Defaults.securityContext())
 	for _, containers := range [][]corev1.Container{spec.InitContainers, spec.Containers} {
 		for i := range containers {
 			applyContainerDefaults(&containers[i], settings)
@@ -58,23 +46,17 @@ func applyContainerDefaults(container *corev1.Container, settings v1alpha1.PodSe
 		ReadOnlyRootFilesystem:   new(true),
 		Capabilities:             &corev1.Capabilities{Drop: []corev1.Capability{"ALL"}},
 	}
+	memory := "128Mi"
+	if container.Name == EtcdContainer {
+		memory = "512Mi" // 100,000 LSPs under light churn take more than half of it
+	}
 	container.Resources.Requests = corev1.ResourceList{
 		corev1.ResourceCPU:    resource.MustParse("100m"),
-		corev1.ResourceMemory: resource.MustParse("128Mi"),
+		corev1.ResourceMemory: resource.MustParse(memory),
 	}
 	if settings.Resources != nil {
 		container.Resources = *settings.Resources
 	}
-}
-
-func spread(selector map[string]string) (constraints []corev1.TopologySpreadConstraint) {
-	for _, key := range []string{corev1.LabelHostname, corev1.LabelTopologyZone} {
-		constraints = append(constraints, corev1.TopologySpreadConstraint{
-			MaxSkew: 1, TopologyKey: key, WhenUnsatisfiable: corev1.ScheduleAnyway,
-			LabelSelector: &metav1.LabelSelector{MatchLabels: selector},
-		})
-	}
-	return constraints
 }
 
 // disruptionBudget lets one pod go at a time. Neither a lone pod nor a broken one blocks a drain.
@@ -87,6 +69,12 @@ func (c Cluster) disruptionBudget(name string, selector map[string]string) *poli
 			UnhealthyPodEvictionPolicy: new(policyv1.AlwaysAllow),
 		},
 	}
+}
+
+// Forbidding returns budget changed to allow no eviction, even of a pod that is not ready.
+func Forbidding(budget *policyv1.PodDisruptionBudget) *policyv1.PodDisruptionBudget {
+	budget.Spec.MaxUnavailable, budget.Spec.UnhealthyPodEvictionPolicy = new(intstr.FromInt32(0)), new(policyv1.IfHealthyBudget)
+	return budget
 }
 
 func probe(path string, periodSeconds, failures int32) *corev1.Probe {

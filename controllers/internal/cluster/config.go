@@ -21,7 +21,9 @@ func (p *pass) reconcileConfig(ctx context.Context) {
 	if !p.ok(err) {
 		return
 	}
-	resources.Intents = slices.DeleteFunc(resources.Intents, func(i v1alpha1.LSPIntent) bool { return !publish.InForce(&i) })
+	if p.usesFinalizers(p.cluster.Namespace) {
+		resources.Intents = slices.DeleteFunc(resources.Intents, func(i v1alpha1.LSPIntent) bool { return !publish.InForce(&i) })
+	}
 	in, err := p.gather(ctx, resources)
 	if !p.ok(err) {
 		return
@@ -30,7 +32,9 @@ func (p *pass) reconcileConfig(ctx context.Context) {
 	p.problems = append(p.problems, result.ClusterProblems...)
 
 	notStored := errors.New("etcd is unavailable")
-	if p.etcd.Quorum {
+	if err := p.noteRepairs(resources, in.Policies); err != nil {
+		notStored = err
+	} else if p.etcd.Quorum {
 		switch err := p.store(ctx, result); {
 		case err == nil:
 			notStored, p.lastTopology = nil, result.Config.Topology

@@ -16,6 +16,7 @@ import (
 	"github.com/pce-operator/pce-operator/controllers/internal/kube"
 	"github.com/pce-operator/pce-operator/controllers/internal/members"
 	"github.com/pce-operator/pce-operator/internal/pki"
+	"github.com/pce-operator/pce-operator/internal/settings/resolve"
 )
 
 const etcdTimeout = 3 * time.Second
@@ -32,10 +33,14 @@ func (p *pass) reconcileEtcd(ctx context.Context) (secret map[string][]byte, usa
 		return nil, false
 	}
 	p.ok(p.API.Ensure(ctx, p.cluster.EtcdNetworkPolicy()))
-	p.ok(p.API.Ensure(ctx, p.cluster.EtcdService()))
+	serviceErr := p.API.Ensure(ctx, p.cluster.EtcdService())
 	p.ok(p.API.Ensure(ctx, p.cluster.EtcdDisruptionBudget()))
 	set, err := p.reconcileStatefulSet(ctx, authority)
 	p.ok(err)
+	// Somebody else's Service could lead the members' names anywhere.
+	if !p.ok(serviceErr) && p.Connections.Get(p.key(p.cluster.Name)) == nil {
+		return secret, true
+	}
 	connection, err := p.Connections.Connect(p.cluster, secret)
 	if !p.ok(err) || set == nil {
 		return secret, true
@@ -57,6 +62,11 @@ func (p *pass) reconcileEtcd(ctx context.Context) (secret map[string][]byte, usa
 }
 
 func (p *pass) useExternalEtcd(ctx context.Context) (secret map[string][]byte, usable bool) {
+	if err := p.AllowedEtcd.Check(p.cluster.EtcdEndpoints()); err != nil {
+		p.problems = append(p.problems, resolve.Problem{Reason: "EndpointNotAllowed", Message: "spec.etcd.external: " + err.Error()})
+		p.Connections.Disconnect(p.key(p.cluster.Name))
+		return nil, false
+	}
 	if name := p.cluster.EtcdClientSecret(); name != "" {
 		secret, usable = p.userSecret(ctx, "spec.etcd.external.secretName", name, func(data map[string][]byte) error {
 			_, err := etcdclient.Options(p.cluster.EtcdEndpoints(), data)
@@ -66,7 +76,7 @@ func (p *pass) useExternalEtcd(ctx context.Context) (secret map[string][]byte, u
 			return nil, false
 		}
 	}
-	// Storing the configuration will show whether it answers.
+	// checkEtcd will show whether it answers.
 	p.etcd = members.Health{Quorum: true, Reason: members.Healthy}
 	if _, err := p.Connections.Connect(p.cluster, secret); err != nil {
 		p.etcd = members.Health{Reason: "Unavailable", Message: err.Error()}

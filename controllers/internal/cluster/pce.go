@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	appsv1 "k8s.io/api/apps/v1"
+	policyv1 "k8s.io/api/policy/v1"
 	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
 	"k8s.io/apimachinery/pkg/types"
 	"sigs.k8s.io/controller-runtime/pkg/client"
@@ -18,7 +19,7 @@ import (
 // missing or broken, the pods that run are left as they are.
 func (p *pass) reconcilePCE(ctx context.Context, etcdSecret map[string][]byte, usable bool) {
 	p.ok(p.API.Ensure(ctx, p.cluster.Service()))
-	p.ok(p.API.Ensure(ctx, p.cluster.PCEDisruptionBudget()))
+	p.ok(p.API.Ensure(ctx, p.guardSessions(p.cluster.PCEDisruptionBudget())))
 	if tls := p.cluster.Spec.TLS; tls != nil {
 		_, valid := p.userSecret(ctx, "spec.tls.secretName", string(tls.SecretName), checkPCEPS)
 		usable = usable && valid
@@ -37,6 +38,15 @@ func (p *pass) reconcilePCE(ctx context.Context, etcdSecret map[string][]byte, u
 	default:
 		p.ok(p.reconcileWorkload(ctx, desired, live, desired.Spec.Replicas, live.Spec.Replicas))
 	}
+}
+
+// guardSessions forbids evictions while routers have sessions and etcd is away, since
+// no other pod could take a session over. The count is the last that etcd gave.
+func (p *pass) guardSessions(budget *policyv1.PodDisruptionBudget) *policyv1.PodDisruptionBudget {
+	if !p.etcd.Quorum && p.cluster.Status.Sessions > 0 {
+		return build.Forbidding(budget)
+	}
+	return budget
 }
 
 func checkPCEPS(data map[string][]byte) error {

@@ -17,6 +17,7 @@ import (
 	"github.com/pce-operator/pce-operator/controllers/internal/etcdclient"
 	"github.com/pce-operator/pce-operator/controllers/internal/kube"
 	"github.com/pce-operator/pce-operator/controllers/internal/members"
+	"github.com/pce-operator/pce-operator/controllers/internal/repair"
 	"github.com/pce-operator/pce-operator/internal/settings/resolve"
 )
 
@@ -31,6 +32,9 @@ type Reconciler struct {
 	API         *kube.API
 	Connections *etcdclient.Registry
 	Defaults    build.Defaults
+	// AllowedEtcd is the external etcds that clusters may use.
+	AllowedEtcd      etcdclient.Allowlist
+	IntentFinalizers bool
 
 	mu     sync.Mutex
 	states map[types.NamespacedName]*clusterState
@@ -62,11 +66,16 @@ func (r *Reconciler) Reconcile(ctx context.Context, request reconcile.Request) (
 	}
 
 	p := &pass{Reconciler: r, clusterState: r.stateOf(ctx, cluster), cluster: build.Cluster{PCECluster: cluster, Defaults: r.Defaults}}
-	etcdSecret, usable := p.reconcileEtcd(ctx)
-	if p.findFeeds(ctx) {
-		p.reconcilePCE(ctx, etcdSecret, usable)
+	if p.problems = repair.Problems(cluster); unreadable(p.problems) {
+		p.etcd = members.Health{Reason: "NotConfigured", Message: "see the condition Accepted"}
+	} else {
+		etcdSecret, usable := p.reconcileEtcd(ctx)
+		p.checkEtcd(ctx)
+		if p.findFeeds(ctx) {
+			p.reconcilePCE(ctx, etcdSecret, usable)
+		}
+		p.reconcileConfig(ctx)
 	}
-	p.reconcileConfig(ctx)
 	p.secrets.sweep()
 	settled := p.reconcileStatus(ctx)
 

@@ -30,6 +30,7 @@ type clusterState struct {
 	// lastTopology is the last one stored, which an etcd that lost it gets back.
 	lastTopology  *topology.Topology
 	secrets       secretCache
+	notices       etcdNotices
 	statusWritten time.Time
 }
 
@@ -45,7 +46,7 @@ func (r *Reconciler) stateOf(ctx context.Context, cluster *v1alpha1.PCECluster) 
 	}
 	// It runs until the cluster is deleted, or until the process ends with its leadership.
 	ctx, stop := context.WithCancel(log.IntoContext(context.WithoutCancel(ctx), log.Log.WithValues("cluster", key.String())))
-	c := &clusterState{uid: cluster.UID, stop: stop, publisher: publish.NewPublisher(r.API, r.Connections)}
+	c := &clusterState{uid: cluster.UID, stop: stop, publisher: publish.NewPublisher(r.API, r.Connections, r.usesFinalizers(cluster.Namespace))}
 	go c.publisher.Run(ctx)
 	go wait.UntilWithContext(ctx, func(ctx context.Context) {
 		if connection, quota := r.Connections.Get(key), c.quota.Load(); connection != nil && quota > 0 {
@@ -59,6 +60,12 @@ func (r *Reconciler) stateOf(ctx context.Context, cluster *v1alpha1.PCECluster) 
 	}
 	r.states[key] = c
 	return c
+}
+
+// usesFinalizers reports whether a namespace's LSPIntents get a finalizer. One that
+// is deleted together with the operator must not, since nobody would take it off.
+func (r *Reconciler) usesFinalizers(namespace string) bool {
+	return r.IntentFinalizers && namespace != r.Defaults.Namespace
 }
 
 func (r *Reconciler) forget(key types.NamespacedName) {

@@ -30,9 +30,10 @@ type observation struct {
 	// deployment and service are empty if they do not exist.
 	deployment appsv1.Deployment
 	service    corev1.Service
-	pods       []corev1.Pod
-	etcd       members.Health
-	problems   []resolve.Problem
+	// pods are the PCE's, and members etcd's.
+	pods, members []corev1.Pod
+	etcd          members.Health
+	problems      []resolve.Problem
 	// summary is nil until etcd has been read.
 	summary *publish.Summary
 }
@@ -43,18 +44,20 @@ func (p *pass) reconcileStatus(ctx context.Context) (settled bool) {
 	if err := errors.Join(p.errs...); err != nil {
 		seen.problems = append(seen.problems, resolve.Problem{Reason: "ApplyFailed", Message: err.Error()})
 	}
-	var pods corev1.PodList
+	var pods, etcdPods corev1.PodList
 	if !p.ok(cmp.Or(
 		// Just after a change, the cache would show the old rollout as the new one, complete.
 		client.IgnoreNotFound(p.deploymentReader().Get(ctx, p.key(p.cluster.Name), &seen.deployment)),
 		client.IgnoreNotFound(p.API.Get(ctx, p.key(p.cluster.Name), &seen.service)),
 		p.API.List(ctx, &pods, client.InNamespace(p.cluster.Namespace), client.MatchingLabels(p.cluster.PCESelector())),
+		p.API.List(ctx, &etcdPods, client.InNamespace(p.cluster.Namespace), client.MatchingLabels(p.cluster.EtcdSelector())),
 	)) {
 		return false
 	}
-	// An evicted pod stays on view long after it has been replaced.
+	seen.members = etcdPods.Items
+	// An evicted pod, or one on a lost node, stays on view long after it has been replaced.
 	seen.pods = slices.DeleteFunc(pods.Items, func(pod corev1.Pod) bool {
-		return pod.Status.Phase == corev1.PodFailed || pod.Status.Phase == corev1.PodSucceeded
+		return pod.Status.Phase == corev1.PodFailed || pod.Status.Phase == corev1.PodSucceeded || kube.Overdue(&pod)
 	})
 
 	before, updated := p.cluster.Status, p.cluster.DeepCopy()
@@ -81,7 +84,7 @@ func (p *pass) deploymentReader() client.Reader {
 
 // recordEvents records an event for each condition that has changed its reason.
 func (p *pass) recordEvents(ctx context.Context, before []metav1.Condition, cluster *v1alpha1.PCECluster) {
-	for conditionType, prefix := range map[string]string{v1alpha1.ConditionAccepted: "", v1alpha1.ConditionEtcdHealthy: "Etcd"} {
+	for conditionType, prefix := range map[string]string{v1alpha1.ConditionAccepted: "", v1alpha1.ConditionEtcdHealthy: "Etcd", v1alpha1.ConditionSpread: ""} {
 		was, is := meta.FindStatusCondition(before, conditionType), meta.FindStatusCondition(cluster.Status.Conditions, conditionType)
 		switch {
 		case was != nil && was.Reason == is.Reason, is.Reason == "Starting":
@@ -113,6 +116,7 @@ func (o *observation) status(cluster build.Cluster) v1alpha1.PCEClusterStatus {
 		kube.Accepted(o.problems),
 		kube.Condition(v1alpha1.ConditionEtcdHealthy, o.etcd.Reason == members.Healthy, o.etcd.Reason, o.etcd.Message),
 		o.progressing(*cluster.Spec.Replicas),
+		spread(o.members, o.pods),
 	} {
 		condition.ObservedGeneration = cluster.Generation
 		meta.SetStatusCondition(&status.Conditions, condition)

@@ -7,14 +7,9 @@ import (
 	"strings"
 	"unicode"
 
-	"golang.org/x/time/rate"
 	"k8s.io/client-go/tools/events"
 	"sigs.k8s.io/controller-runtime/pkg/client"
 )
-
-// writesPerSecond caps status writes, events and discovered PCCPeers together,
-// over all clusters. With no burst, no second sees more than one above it.
-const writesPerSecond = 18
 
 // API is a client that reads from the cache.
 type API struct {
@@ -22,16 +17,13 @@ type API struct {
 	// Live reads from the API server.
 	Live     client.Reader
 	recorder events.EventRecorder
-	budget   *rate.Limiter
+	budget   budget
 }
 
 // New returns an API with a budget of its own.
 func New(cached client.Client, live client.Reader, recorder events.EventRecorder) *API {
-	return &API{Client: cached, Live: live, recorder: recorder, budget: rate.NewLimiter(writesPerSecond, 1)}
+	return &API{Client: cached, Live: live, recorder: recorder, budget: newBudget()}
 }
-
-// WaitToWrite blocks until the rate limit allows one write.
-func (a *API) WaitToWrite(ctx context.Context) error { return a.budget.Wait(ctx) }
 
 // UpdateStatus writes an object's status, within the rate limit.
 func (a *API) UpdateStatus(ctx context.Context, object client.Object) error {

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"time"
 
 	corev1 "k8s.io/api/core/v1"
 )
@@ -15,9 +16,16 @@ func Ready(pod *corev1.Pod) bool {
 	})
 }
 
+// Overdue reports whether a pod should have stopped by now. Most likely its node is gone.
+func Overdue(pod *corev1.Pod) bool {
+	return pod.DeletionTimestamp != nil && time.Now().After(pod.DeletionTimestamp.Time)
+}
+
 // WhyNotReady ends a sentence that starts with the name of a pod that is not ready.
 func WhyNotReady(pod *corev1.Pod) string {
-	if pod.DeletionTimestamp != nil {
+	if Overdue(pod) {
+		return "has not stopped in time: is node " + pod.Spec.NodeName + " gone?"
+	} else if pod.DeletionTimestamp != nil {
 		return "is stopping"
 	}
 	for _, condition := range pod.Status.Conditions {

@@ -47,6 +47,9 @@ func (r Reconciler) Reconcile(ctx context.Context) (Health, error) {
 	}
 	members := r.memberList(ctx, replicas)
 	health := healthOf(replicas, members)
+	if err := r.removeLostPods(ctx, replicas); err != nil {
+		return health, err
+	}
 	for _, s := range plan(replicas, members) {
 		err := r.execute(ctx, s, replicas, members)
 		if errors.Is(err, rpctypes.ErrUnhealthy) || errors.Is(err, rpctypes.ErrMemberLearnerNotReady) {

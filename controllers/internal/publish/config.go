@@ -11,6 +11,7 @@ import (
 
 	"github.com/pce-operator/pce-operator/api/v1alpha1"
 	"github.com/pce-operator/pce-operator/controllers/internal/kube"
+	"github.com/pce-operator/pce-operator/controllers/internal/repair"
 	"github.com/pce-operator/pce-operator/internal/settings"
 	"github.com/pce-operator/pce-operator/internal/settings/resolve"
 )
@@ -23,8 +24,9 @@ type resolvedConfig struct {
 	resolve.Result
 	cluster *v1alpha1.PCECluster
 	// notStored is why etcd does not have Config, or nil.
-	notStored error
-	admission *settings.Admission
+	notStored    error
+	admission    *settings.Admission
+	noFinalizers bool
 	// generations has those of the resources that were resolved.
 	generations map[types.UID]int64
 	// byID names the PCCPeer of each declared SPEAKER-ENTITY-ID.
@@ -36,7 +38,7 @@ type resolvedConfig struct {
 // Configure says what resources were resolved to, and why that is not stored if it is not.
 func (p *Publisher) Configure(cluster *v1alpha1.PCECluster, resources Resources, result resolve.Result, notStored error) {
 	d := &resolvedConfig{
-		Result: result, cluster: cluster, notStored: notStored, admission: settings.NewAdmission(result.Config),
+		Result: result, cluster: cluster, notStored: notStored, noFinalizers: p.noFinalizers, admission: settings.NewAdmission(result.Config),
 		generations: map[types.UID]int64{}, byID: map[string]string{}, peerOfNode: map[string]string{},
 	}
 	for _, object := range resources.all() {
@@ -59,6 +61,7 @@ func (d *resolvedConfig) resolved(object metav1.Object) bool {
 
 // accepted returns the condition Accepted, which turns True only once the generation is in etcd.
 func (d *resolvedConfig) accepted(object metav1.Object, conditions []metav1.Condition, problems []resolve.Problem) metav1.Condition {
+	problems = append(repair.Problems(object), problems...)
 	was := meta.FindStatusCondition(conditions, v1alpha1.ConditionAccepted)
 	if d.notStored != nil && (was == nil || was.Status != metav1.ConditionTrue || was.ObservedGeneration != object.GetGeneration()) {
 		problems = append(slices.Clip(problems), resolve.Problem{Reason: NotStored, Message: d.notStored.Error()})

@@ -26,7 +26,10 @@ func (p planner) intent(intent *v1alpha1.LSPIntent, h *history) *write {
 	}
 
 	held := controllerutil.ContainsFinalizer(intent, v1alpha1.IntentFinalizer)
-	if intent.DeletionTimestamp == nil && !held {
+	if p.noFinalizers && held {
+		return &write{verb: patchMetadata, priority: specChange, after: withoutFinalizer(intent)}
+	}
+	if intent.DeletionTimestamp == nil && !held && !p.noFinalizers {
 		after := intent.DeepCopy()
 		controllerutil.AddFinalizer(after, v1alpha1.IntentFinalizer)
 		return &write{verb: patchMetadata, priority: specChange, after: after}

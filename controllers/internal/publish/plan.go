@@ -44,6 +44,8 @@ type write struct {
 	resync []admin.Peer
 	// warning is the message of an event to record once the write is made.
 	warning string
+	// burst lets the write use the rate limit's reserve.
+	burst bool
 }
 
 // history is what the publisher remembers of one resource. Losing it only delays things.

@@ -8,6 +8,8 @@ package publish
 
 import (
 	"context"
+	"fmt"
+	"runtime/debug"
 	"sync/atomic"
 	"time"
 
@@ -33,6 +35,9 @@ type Publisher struct {
 	config      atomic.Pointer[resolvedConfig]
 	summary     atomic.Pointer[Summary]
 
+	// noFinalizers means that LSPIntents get none. An LSP is then deleted after its LSPIntent is gone.
+	noFinalizers bool
+
 	// The rest belongs to Run.
 	lastRead  time.Time
 	histories map[types.UID]*history
@@ -40,8 +45,8 @@ type Publisher struct {
 }
 
 // NewPublisher returns a Publisher that is idle until it is configured.
-func NewPublisher(api *kube.API, connections *etcdclient.Registry) *Publisher {
-	return &Publisher{api: api, connections: connections, lastRead: time.Now()}
+func NewPublisher(api *kube.API, connections *etcdclient.Registry, finalizers bool) *Publisher {
+	return &Publisher{api: api, connections: connections, noFinalizers: !finalizers, lastRead: time.Now()}
 }
 
 // Summary returns the latest totals, or nil if etcd has not been read yet.
@@ -53,6 +58,12 @@ func (p *Publisher) Run(ctx context.Context) {
 }
 
 func (p *Publisher) round(ctx context.Context) {
+	// A bug that one cluster's resources run into must not stop the operator for the others.
+	defer func() {
+		if bug := recover(); bug != nil {
+			log.FromContext(ctx).Error(fmt.Errorf("%v", bug), "publishing status", "stack", string(debug.Stack()))
+		}
+	}()
 	config := p.config.Load()
 	if config == nil {
 		return
@@ -73,12 +84,5 @@ func (p *Publisher) round(ctx context.Context) {
 		return
 	}
 
-	writes := p.plan(config, stored, resources, time.Now())
-	deadline := time.Now().Add(roundInterval)
-	for _, w := range writes {
-		if time.Now().After(deadline) {
-			break
-		}
-		p.execute(ctx, connection, w, len(writes))
-	}
+	p.executeAll(ctx, connection, p.plan(config, stored, resources, time.Now()))
 }

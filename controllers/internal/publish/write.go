@@ -31,7 +31,7 @@ func (p *Publisher) execute(ctx context.Context, connection *etcdclient.Connecti
 		if w.warning != "" {
 			p.api.Event(ctx, w.before, corev1.EventTypeWarning, "Abandoned", w.warning)
 		}
-		if w.verb == updateStatus && backlog <= maxBacklogForEvents {
+		if w.verb == updateStatus && !w.burst && backlog <= maxBacklogForEvents {
 			p.recordEvents(ctx, w)
 		}
 	case apierrors.IsConflict(err) || apierrors.IsNotFound(err) || ctx.Err() != nil:
@@ -44,7 +44,11 @@ func (p *Publisher) execute(ctx context.Context, connection *etcdclient.Connecti
 
 // send makes the write within the rate limit, unless the resource has changed since it was planned.
 func (w write) send(ctx context.Context, api *kube.API) error {
-	if err := api.WaitToWrite(ctx); err != nil {
+	wait := api.WaitToWrite
+	if w.burst {
+		wait = api.WaitToBurst
+	}
+	if err := wait(ctx); err != nil {
 		return err
 	}
 	ctx, cancel := context.WithTimeout(ctx, writeTimeout)

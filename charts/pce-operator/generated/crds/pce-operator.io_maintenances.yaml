@@ -174,6 +174,8 @@ spec:
               blocked:
                 description: Blocked counts the LSPs that the PCE cannot move.
                 format: int32
+                maximum: 2147483647
+                minimum: -2147483648
                 type: integer
               conditions:
                 description: Conditions has Drained.
@@ -188,6 +190,7 @@ spec:
                     observedGeneration:
                       format: int64
                       minimum: 0
+                      maximum: 9007199254740991
                       type: integer
                     reason:
                       maxLength: 1024
@@ -233,6 +236,8 @@ spec:
                     plspID:
                       description: PLSPID is the router's number for the LSP.
                       format: int32
+                      maximum: 2147483647
+                      minimum: -2147483648
                       type: integer
                     state:
                       description: State is Blocked, Moving or Moved.
@@ -246,16 +251,22 @@ spec:
               moved:
                 description: Moved counts the LSPs that have left.
                 format: int32
+                maximum: 2147483647
+                minimum: -2147483648
                 type: integer
               moving:
                 description: Moving counts the LSPs that have another path, and have
                   yet to take it.
                 format: int32
+                maximum: 2147483647
+                minimum: -2147483648
                 type: integer
               observedGeneration:
                 description: ObservedGeneration is the generation that the status
                   describes.
                 format: int64
+                maximum: 9007199254740991
+                minimum: -9007199254740991
                 type: integer
             type: object
         required:

@@ -36,6 +36,27 @@
           app.kubernetes.io/name: etcd
           pce-operator.io/cluster: core
       spec:
+        affinity:
+          podAntiAffinity:
+            preferredDuringSchedulingIgnoredDuringExecution:
+            - podAffinityTerm:
+                labelSelector:
+                  matchLabels:
+                    app.kubernetes.io/name: etcd
+                    pce-operator.io/cluster: core
+                matchLabelKeys:
+                - pod-template-hash
+                topologyKey: kubernetes.io/hostname
+              weight: 100
+            - podAffinityTerm:
+                labelSelector:
+                  matchLabels:
+                    app.kubernetes.io/name: etcd
+                    pce-operator.io/cluster: core
+                matchLabelKeys:
+                - pod-template-hash
+                topologyKey: topology.kubernetes.io/zone
+              weight: 100
         automountServiceAccountToken: false
         containers:
         - args:
@@ -105,7 +126,7 @@
           resources:
             requests:
               cpu: 100m
-              memory: 128Mi
+              memory: 512Mi
           securityContext:
             allowPrivilegeEscalation: false
             capabilities:
@@ -181,15 +202,10 @@
             matchLabels:
               app.kubernetes.io/name: etcd
               pce-operator.io/cluster: core
+          matchLabelKeys:
+          - pod-template-hash
           maxSkew: 1
           topologyKey: kubernetes.io/hostname
-          whenUnsatisfiable: ScheduleAnyway
-        - labelSelector:
-            matchLabels:
-              app.kubernetes.io/name: etcd
-              pce-operator.io/cluster: core
-          maxSkew: 1
-          topologyKey: topology.kubernetes.io/zone
           whenUnsatisfiable: ScheduleAnyway
         volumes:
         - downwardAPI:

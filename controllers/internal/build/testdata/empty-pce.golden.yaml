@@ -36,6 +36,27 @@
           app.kubernetes.io/name: pcepd
           pce-operator.io/cluster: core
       spec:
+        affinity:
+          podAntiAffinity:
+            preferredDuringSchedulingIgnoredDuringExecution:
+            - podAffinityTerm:
+                labelSelector:
+                  matchLabels:
+                    app.kubernetes.io/name: pcepd
+                    pce-operator.io/cluster: core
+                matchLabelKeys:
+                - pod-template-hash
+                topologyKey: kubernetes.io/hostname
+              weight: 100
+            - podAffinityTerm:
+                labelSelector:
+                  matchLabels:
+                    app.kubernetes.io/name: pcepd
+                    pce-operator.io/cluster: core
+                matchLabelKeys:
+                - pod-template-hash
+                topologyKey: topology.kubernetes.io/zone
+              weight: 100
         automountServiceAccountToken: false
         containers:
         - args:
@@ -117,15 +138,10 @@
             matchLabels:
               app.kubernetes.io/name: pcepd
               pce-operator.io/cluster: core
+          matchLabelKeys:
+          - pod-template-hash
           maxSkew: 1
           topologyKey: kubernetes.io/hostname
-          whenUnsatisfiable: ScheduleAnyway
-        - labelSelector:
-            matchLabels:
-              app.kubernetes.io/name: pcepd
-              pce-operator.io/cluster: core
-          maxSkew: 1
-          topologyKey: topology.kubernetes.io/zone
           whenUnsatisfiable: ScheduleAnyway
         volumes:
         - name: admin

@@ -1,0 +1,54 @@
+package cluster
+
+import (
+	"context"
+	"time"
+
+	corev1 "k8s.io/api/core/v1"
+
+	"github.com/pce-operator/pce-operator/api/v1alpha1"
+	"github.com/pce-operator/pce-operator/controllers/internal/members"
+)
+
+// releaseInterval is the time between looks at the release of an etcd member.
+const releaseInterval = time.Minute
+
+// etcdNotices is what the operator has told the user of a cluster's etcd.
+type etcdNotices struct {
+	generation     int64
+	quotaWarning   string
+	releaseChecked time.Time
+}
+
+// checkEtcd withdraws the stored versions if etcd was restored or the user says so, and warns of
+// an unfit release. Instances look for a restore too, but those of the first release do not.
+func (p *pass) checkEtcd(ctx context.Context) {
+	if !p.etcd.Quorum {
+		return
+	}
+	connection, n := p.Connections.Get(p.key(p.cluster.Name)), &p.notices
+	history, err := connection.WithdrawVersions(ctx, p.cluster.Annotations[v1alpha1.WithdrawVersionsAnnotation])
+	if err != nil {
+		if p.etcd.Reason != "NoSpace" {
+			p.etcd = members.Health{Reason: "Unavailable", Message: err.Error()}
+		}
+		return
+	}
+	// A generation is the time at which it began. An old one is no news to an operator that has just started.
+	if history.Cause != "" && history.Generation != n.generation && (n.generation != 0 || time.Since(time.UnixMicro(history.Generation)) < time.Hour) {
+		p.API.Event(ctx, p.cluster.PCECluster, corev1.EventTypeWarning, "VersionsWithdrawn", "every router will synchronize in full, because "+history.Cause)
+	}
+	n.generation = history.Generation
+
+	if time.Since(n.releaseChecked) >= releaseInterval {
+		if warning, err := connection.QuotaWarning(ctx); err == nil {
+			if warning != "" && warning != n.quotaWarning {
+				p.API.Event(ctx, p.cluster.PCECluster, corev1.EventTypeWarning, "EtcdQuotaNotEnforced", warning)
+			}
+			n.quotaWarning, n.releaseChecked = warning, time.Now()
+		}
+	}
+	if p.etcd.Reason == members.Healthy {
+		p.etcd.Message = n.quotaWarning
+	}
+}
