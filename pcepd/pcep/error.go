@@ -64,7 +64,7 @@ func (c ErrorCode) Value() uint8 { return uint8(c) }
 
 func (c ErrorCode) String() string { return fmt.Sprintf("%d/%d", c.Type(), c.Value()) }
 
-// Error is a peer's fault, with the answer that it gets.
+// Error is a protocol error by the peer, with the PCErr or Close that answers it.
 type Error struct {
 	// Code is the PCErr to send. If it is zero, the answer is a Close with Reason.
 	Code   ErrorCode

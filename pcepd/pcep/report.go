@@ -5,8 +5,8 @@ import (
 	"slices"
 )
 
-// Report is one state report of a PCRpt (RFC 8231 section 6.1): its bytes, and
-// the few fields that a database needs to file it. DecodeObjects gives the rest.
+// Report is one state report of a PCRpt (RFC 8231 section 6.1): its bytes, and the
+// few fields that a database needs to index it. DecodeObjects gives the rest.
 type Report struct {
 	// Bytes is the report's objects as they came.
 	Bytes []byte

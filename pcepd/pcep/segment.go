@@ -47,7 +47,7 @@ func (e *encoder) nai(n NAI) {
 	}
 }
 
-// decodeNAI takes all of b. With the F flag, absent, the type means nothing.
+// decodeNAI decodes exactly b. If the F flag says that the NAI is absent, its type is ignored.
 func decodeNAI(t NAIType, absent bool, b []byte) (NAI, bool) {
 	if absent {
 		return NAI{}, len(b) == 0

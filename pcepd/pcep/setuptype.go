@@ -37,7 +37,7 @@ type SetupCapability struct {
 	SubTLVs TLVs
 }
 
-// TLV encodes c. Its length leaves out the padding of whatever comes last.
+// TLV encodes c. Its length excludes the padding of the last sub-TLV or of the list (RFC 8408 section 3).
 func (c SetupCapability) TLV() TLV {
 	var e encoder
 	e.u8(0, 0, 0, uint8(len(c.Types)))

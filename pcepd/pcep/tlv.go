@@ -84,7 +84,7 @@ func decodeTLVs(b []byte) TLVs {
 	return tlvs
 }
 
-// tlvs leaves an oversized value to the length check of the enclosing object.
+// tlvs appends TLVs. A value that is too long fails the length check of the enclosing object.
 func (e *encoder) tlvs(tlvs TLVs) {
 	for _, tlv := range tlvs {
 		e.u16(uint16(tlv.Type))

@@ -1,4 +1,4 @@
-// Package describe turns reports into what an engineer reads.
+// Package describe renders LSP state, routes and labels as the admin API shows them.
 package describe
 
 import (
@@ -30,7 +30,8 @@ func Tunnel(plspID uint32, tunnel lspdb.Tunnel) admin.LSP {
 	return LSP(plspID, state.Name, paths)
 }
 
-// LSP puts first the path that carries the traffic: the one that is most up, or else the newest.
+// LSP describes a tunnel. Its main path is the one that carries the traffic: the one
+// whose state is nearest to Active, or else the newest.
 func LSP(plspID uint32, name string, paths []admin.Path) admin.LSP {
 	rank := func(p admin.Path) int { return slices.Index([]string{"GoingDown", "GoingUp", "Up", "Active"}, p.State) }
 	slices.SortFunc(paths, func(a, b admin.Path) int { return cmp.Compare(a.LSPID, b.LSPID) })

@@ -11,7 +11,7 @@ import (
 )
 
 func (r *Router) receive(frame pcep.Frame) {
-	// What a request brings may stay in the database.
+	// The database keeps objects of the request, so they must not alias the read buffer.
 	msg, ok := r.Session.Decode(bytes.Clone(frame))
 	switch {
 	case !ok, msg.Type == pcep.MsgPCErr, msg.Type == pcep.MsgPCNtf, msg.Type == pcep.MsgPCRep:
@@ -81,7 +81,7 @@ func (r *Router) obey(t pcep.MessageType, u pcep.Update) *pcep.Error {
 	return nil
 }
 
-// move takes a new path. If the PCE gives it another LSP-ID, it is made before the old one breaks.
+// move applies a PCUpd. If that names another LSP-ID, the router makes before it breaks.
 func (r *Router) move(old lspsync.Path, u pcep.Update) {
 	path := signalled(old, u)
 	if ids, ok := u.LSP.Identifiers(); ok && ids.LSPID != 0 {
@@ -93,7 +93,7 @@ func (r *Router) move(old lspsync.Path, u pcep.Update) {
 	}
 }
 
-// trigger keeps a PCE from flooding the router with resyncs (RFC 8232 section 10).
+// trigger answers a sync trigger. It limits the rate of resyncs (RFC 8232 section 10).
 func (r *Router) trigger(u pcep.Update) *pcep.Error {
 	if r.Sync.Synced() && r.Sync.Terms.Flags.Has(pcep.TriggeredResync) {
 		r.triggered = slices.DeleteFunc(r.triggered, func(t time.Time) bool { return r.now.Sub(t) >= time.Minute })

@@ -11,7 +11,7 @@ import (
 	"github.com/pce-operator/pce-operator/pcepd/pcep"
 )
 
-// Config describes a router. Every field counts as given; see pcc.Config.
+// Config describes a router. Unlike in pcc.Config, a zero field has no default.
 type Config struct {
 	SpeakerEntityID      string
 	Keepalive, DeadTimer uint8
@@ -41,7 +41,8 @@ type Router struct {
 	config   Config
 	now      time.Time
 	sessions uint8
-	// lost is when the last session that was up ended, until both timeouts have run.
+	// lost is when the last established session ended. It is cleared once the
+	// redelegation and state timeouts have both expired.
 	lost      time.Time
 	orphaned  bool
 	wasUp     bool
@@ -49,7 +50,7 @@ type Router struct {
 	counts    Counts
 }
 
-// Counts is what happened: sessions that came up, and the PCE's requests other than triggers.
+// Counts has the number of sessions that came up, and of the PCE's requests other than triggers.
 type Counts struct{ Sessions, Updates, Initiations, LabelUpdates int }
 
 // TakeCounts hands over the counts since the last call.
@@ -184,9 +185,9 @@ func (r *Router) lostDeadline() time.Time {
 	}
 }
 
-// orphan is the redelegation timeout. The version steps (RFC 8232 section 3.2),
-// and LSPs that a PCE made wait for one to take them (RFC 8281 section 6). The
-// router's own LSPs are delegated anew with the next session.
+// orphan runs at the redelegation timeout. The LSP-DB version goes up by one (RFC 8232
+// section 3.2), and PCE-initiated LSPs become orphans (RFC 8281 section 6). The
+// router's own LSPs are delegated again in the next session.
 func (r *Router) orphan() {
 	r.Sync.Bump()
 	for _, plspID := range r.Sync.PLSPIDs() {

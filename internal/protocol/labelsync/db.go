@@ -47,7 +47,7 @@ type Change struct {
 	Removed bool  `cbor:"2,keyasint,omitempty"`
 }
 
-// MaxHistory is how many changes a delta can reach back over.
+// MaxHistory is the number of past changes that are kept for deltas.
 const MaxHistory = 1024
 
 // DB is the PCE's label database for one PCC. It is a value: methods return a new one.
@@ -57,7 +57,7 @@ type DB struct {
 	// Entries is sorted. History ends with the change that made Version.
 	Entries []Entry  `cbor:"2,keyasint,omitempty"`
 	History []Change `cbor:"3,keyasint,omitempty"`
-	// NoDelta holds from a delta that was impossible until the next sync.
+	// NoDelta is set when the history was too short for a delta, and cleared by the next sync.
 	NoDelta bool `cbor:"4,keyasint,omitempty"`
 }
 
@@ -76,7 +76,7 @@ func (db DB) With(entries []Entry) (DB, []Change) {
 	return db, changes
 }
 
-// difference has removals first, so that no label is ever in two entries.
+// difference lists removals first, so that no label is ever in two entries.
 func difference(from, to []Entry) []Change {
 	var removals, additions []Change
 	for len(from) > 0 || len(to) > 0 {

@@ -24,7 +24,7 @@ type PCC struct {
 	outcomes []lspsync.Outcome
 }
 
-// slot is the place that an entry takes in a forwarding table: its in label, or its LSP.
+// slot is an entry's key in the forwarding table: its in label, or at a head end its LSP.
 type slot Entry
 
 func slotOf(e Entry) slot {
@@ -43,7 +43,8 @@ func (p *PCC) Entries() []Entry { return slices.SortedFunc(maps.Values(p.table),
 // Synced reports whether the session's label sync is over.
 func (p *PCC) Synced() bool { return p.Terms.Enabled && p.stale == nil }
 
-// Advert is for the next Open. It has a version only if the table survived (section 4.1).
+// Advert returns what the next Open says about labels. It has a version only if
+// the table survived (section 4.1).
 func (p *PCC) Advert() Advert {
 	return Advert{Capable: true, Flags: p.Flags, HasVersion: p.Version.Valid(), Version: p.Version}
 }
@@ -73,8 +74,8 @@ func (p *PCC) Up(terms Terms) {
 	}
 }
 
-// Disconnect ends the session. After part of a sync the table is that of no
-// version, and its labels are cleaned up (section 3).
+// Disconnect ends the session. A sync that was cut short leaves a table that matches
+// no version, so its labels are removed (section 3).
 func (p *PCC) Disconnect() {
 	if p.stale != nil && p.received > 0 {
 		clear(p.table)

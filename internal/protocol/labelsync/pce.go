@@ -5,12 +5,12 @@ import (
 	"github.com/pce-operator/pce-operator/pcepd/pcep"
 )
 
-// Open brings the stored database up to entries, and returns it with the advert
-// for our Open. It must be committed before that Open is sent.
+// Open updates the stored database to hold entries, and returns it with what our
+// Open says about labels. The caller must commit it before that Open is sent.
 //
-// Unless the PCC's version is one of this database's own, etcd may have been
-// wiped or restored, and the next numbers may have been used before. Then the
-// count goes on from fresh, which must never have been used.
+// If the PCC's version is not in this database's history, etcd may have been wiped
+// or restored, and the next version numbers may have been used before. Counting
+// then continues from fresh, which must be a version that was never used.
 func Open(db DB, entries []Entry, theirs Advert, flags Flags, fresh pcep.DBVersion) (DB, Advert) {
 	survived := db.Version.Valid()
 	if _, known := db.since(theirs.Version); !known {
@@ -21,7 +21,7 @@ func Open(db DB, entries []Entry, theirs Advert, flags Flags, fresh pcep.DBVersi
 		flags &^= DeltaSync
 	}
 	ours := Advert{Capable: true, Flags: flags}
-	// Without the PCC's I, a version is of use only if it lets us skip (figure 6).
+	// If the PCC lacks the I flag, our version serves only to skip the sync (figure 6).
 	if survived && flags.Has(IncludeVersion) && (theirs.Flags.Has(IncludeVersion) || theirs.Version == db.Version) {
 		ours.HasVersion, ours.Version = true, db.Version
 	}

@@ -55,7 +55,7 @@ func (w Wire) TLVs(a Advert) pcep.TLVs {
 	return tlvs
 }
 
-// Terms is what two Opens settle.
+// Terms is the result of negotiating two Opens.
 type Terms struct {
 	// Enabled is false unless both sides advertised the capability.
 	Enabled bool

@@ -30,7 +30,7 @@ const (
 
 var be = binary.BigEndian
 
-// Wire is the messages under one set of code points, none of them zero.
+// Wire encodes and decodes the draft's messages with one set of code points, none of them zero.
 type Wire pcep.LabelCodePoints
 
 // WireOf fills in the default code points.
@@ -89,7 +89,7 @@ func (w Wire) Encode(u Update) pcep.Message {
 	return pcep.NewMessage(w.Message, bodies...)
 }
 
-// label is an out label if it has a next hop. Its TLVs need no padding.
+// label builds a LABEL object, which is an out label if it has a next hop. Its TLVs need no padding.
 func (w Wire) label(u Update, label uint32, nextHop netip.Addr) pcep.Body {
 	data := be.AppendUint32(make([]byte, 4), label<<12)
 	tlv := func(t pcep.TLVType, value []byte) {

@@ -49,7 +49,8 @@ func (a *arena) put(plspID uint32, before, after Tunnel) {
 	} else {
 		a.index[plspID] = a.add(after)
 	}
-	// Copying all once a quarter is dead costs each change four copies, whatever the size.
+	// Compacting once a quarter of the bytes is dead copies four bytes for each byte
+	// replaced, whatever the table's size.
 	if a.dead > a.live/4+minBlock {
 		old := *a
 		a.blocks, a.dead = nil, 0

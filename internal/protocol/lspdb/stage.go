@@ -15,18 +15,18 @@ const (
 	Merge StageKind = iota
 	// Replace purges them. The PCC may have assigned its PLSP-IDs afresh, so nothing is inherited.
 	Replace
-	// Refresh purges them within one session, where names stay bound to PLSP-IDs.
+	// Refresh purges them too, but within one session, so a report may leave out the name.
 	Refresh
 )
 
-// Stage collects a synchronization beside its table, which is untouched until
-// Commit. Every report of a sync carries the final version, so a part of one is
-// the database at no version. What RFC 8232 calls stale is what is not staged.
+// Stage collects the reports of a synchronization, and leaves its table untouched
+// until Commit. Every report of a sync carries the final version, so a half-applied
+// sync would match no version. RFC 8232's stale LSPs are those not yet staged.
 type Stage struct {
 	table *Table
 	kind  StageKind
-	// changed has the staged tunnels that differ from the table's. Of the others,
-	// kept says whether the table's is reported again, or removed.
+	// changed has the staged tunnels that differ from the table's. For the table's other
+	// tunnels that were reported, kept is true if unchanged and false if removed.
 	changed arena
 	kept    map[uint32]bool
 	size    size

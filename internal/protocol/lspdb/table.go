@@ -35,7 +35,7 @@ func (d *Drift) count(before, after Tunnel) {
 	}
 }
 
-// size is the extent of a table, or of one that is being staged.
+// size counts the tunnels and bytes of a table, or of one that is being staged.
 type size struct{ tunnels, bytes int }
 
 func (s size) replacing(before, after Tunnel) size {
@@ -58,7 +58,8 @@ func (s size) check(before, after Tunnel, maxTunnels int) error {
 // Table is one PCC's tunnels by PLSP-ID. The zero value is empty.
 type Table struct {
 	tunnels arena
-	// Unsaved is what changed since the table was last stored, and Unread since its paths were last looked at.
+	// Unsaved has the tunnels that changed since the last commit, and Unread those
+	// that changed since path control last read them.
 	Unsaved, Unread Changes
 }
 
@@ -90,7 +91,7 @@ func (t *Table) Reserve(n int) {
 // Restore copies in a tunnel that is stored already, or with nil removes it.
 func (t *Table) Restore(plspID uint32, tunnel Tunnel) { t.tunnels.put(plspID, t.Get(plspID), tunnel) }
 
-// set is told the length that the table will end up with.
+// set replaces one tunnel. length is the number of tunnels after the whole batch of changes.
 func (t *Table) set(plspID uint32, before, after Tunnel, length int) {
 	t.tunnels.put(plspID, before, after)
 	t.Unsaved.add(plspID, length)
@@ -117,8 +118,8 @@ func (t *Table) Apply(r *pcep.Report, maxTunnels int, drift *Drift) error {
 	return nil
 }
 
-// Changes is a set of changed PLSP-IDs. It never outgrows its table: it
-// becomes "all of them" first.
+// Changes is a set of changed PLSP-IDs. Before it would grow larger than its table,
+// it collapses into a flag that means every PLSP-ID.
 type Changes struct {
 	ids []uint32
 	all bool

@@ -36,7 +36,8 @@ type History struct {
 
 type tunnel struct {
 	paths []Path
-	// shrunk is when it last lost a path, or 0; lost is that path.
+	// changed is the version of the tunnel's last change. shrunk is the version at
+	// which it last lost a path, or 0, and lost is that path.
 	changed, shrunk pcep.DBVersion
 	lost            Path
 }
@@ -127,7 +128,7 @@ func (h *History) forget(r removal) {
 	}
 }
 
-// reaches reports whether a delta from a version is complete.
+// reaches reports whether the history goes back far enough for a delta from a version.
 func (h *History) reaches(since pcep.DBVersion) bool {
 	return !h.horizon.After(since) && h.version.After(since)
 }

@@ -17,7 +17,7 @@ type PCC struct {
 	Flags pcep.StatefulFlags
 	// Terms is those of the current session, once it is up.
 	Terms Terms
-	// Told is the last version that went to a PCE. A step with no change is not told.
+	// Told is the last version that was sent in a report. Bump sends none.
 	Told pcep.DBVersion
 
 	// Stepped, if set, is called at each new version, with the database as it then is.
@@ -25,12 +25,12 @@ type PCC struct {
 
 	send  func(pcep.Message)
 	phase phase
-	// held is the changes since our Open. After a skip they are regular reports.
+	// held has the changes made since our Open. If the sync is skipped, they are sent as regular reports.
 	held []change
-	// introduced means that the PCE has seen this count begin, and so has let go
-	// of any version from before a reboot. Only then may an Open carry ours.
+	// introduced means that a PCE has had a session with this boot of the PCC, and so has
+	// discarded any version from before it. Only then may an Open carry our version.
 	introduced bool
-	// withoutDelta holds from a delta that was impossible until the next sync.
+	// withoutDelta is set when the history was too short for a delta, and cleared by the next sync.
 	withoutDelta bool
 	outcomes     []Outcome
 }
@@ -44,7 +44,7 @@ const (
 	reporting
 )
 
-// change is a report to be.
+// change is a state change that has yet to be encoded as a report.
 type change struct {
 	path    Path
 	flags   pcep.LSPFlags

@@ -55,7 +55,7 @@ func (p *PCC) sendSync(sync Outcome, srpID uint32) {
 		if sync.Mode == Delta && !t.changed.After(since) {
 			continue
 		}
-		// Whichever paths the PCE holds, they go, and those that remain follow.
+		// The tunnel has lost a path. Remove all of its paths, then report those that remain.
 		if sync.Mode == Delta && t.shrunk.Valid() && t.shrunk.After(since) {
 			send(wholeTunnel(t.lost), pcep.LSPSync|pcep.LSPRemove)
 			sync.Reports++

@@ -7,7 +7,7 @@ import (
 	"github.com/pce-operator/pce-operator/pcepd/pcep"
 )
 
-// State is how far the PCE's copy is.
+// State is the progress of the PCE's synchronization with a PCC.
 type State uint8
 
 // The states. Their numbers are stored.
@@ -53,10 +53,11 @@ type PCE struct {
 	// initial is the state of the session's first sync.
 	initial State
 	current *run
-	// mayVolunteer holds from a skip until the PCC shows that it skips too.
+	// mayVolunteer is set from a skip until the PCC's first regular report. Until
+	// then the PCC may still begin an unsolicited sync.
 	mayVolunteer bool
-	// distrusted means that the PCC's versions were seen not to order its
-	// changes. None is kept for the rest of the session.
+	// distrusted means that the PCC's versions no longer identify its states, as when
+	// one goes backwards. No version is kept for the rest of the session.
 	distrusted bool
 	lastSRPID  uint32
 	// resyncID is the SRP-ID of a pending trigger for the whole database.
@@ -74,7 +75,7 @@ type run struct {
 	latest pcep.DBVersion
 }
 
-// NewPCE begins a session that has come up, on what Offer kept.
+// NewPCE begins a session that has come up. version is the one that Offer said to keep.
 func NewPCE(terms Terms, table *lspdb.Table, version pcep.DBVersion, maxLSPs int) *PCE {
 	p := &PCE{Terms: terms, Table: table, Version: version, MaxLSPs: maxLSPs}
 	switch {
@@ -90,7 +91,7 @@ func NewPCE(terms Terms, table *lspdb.Table, version pcep.DBVersion, maxLSPs int
 	return p
 }
 
-// State returns how far the copy is.
+// State returns the progress of the synchronization.
 func (p *PCE) State() State {
 	if p.current != nil || p.resyncID != 0 {
 		return Syncing
@@ -145,7 +146,7 @@ func (p *PCE) finish(marker *pcep.Report) {
 	sync.Drift = sync.stage.Commit()
 
 	volunteered := p.initial == Synced && !sync.Resync
-	// A PCC that moved on since its Open, and cannot send a delta, has not told us its removals.
+	// A PCC that changed since its Open, and cannot send a delta, has not reported its removals.
 	if volunteered && !p.Terms.incremental() && marker.DBVersion != p.Version {
 		p.distrusted = true
 	}

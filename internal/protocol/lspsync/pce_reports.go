@@ -37,9 +37,10 @@ func (p *PCE) Receive(pcrpt pcep.Frame) (int, error) {
 	return len(reports), nil
 }
 
-// Fatal reports whether an error of Receive ends the session. After a refused
-// report, no later version or end marker would describe what we hold. So only
-// a session with neither to come goes on, where RFC 8231 section 6.1 lets it.
+// Fatal reports whether an error from Receive ends the session. Once a report is
+// refused, our table differs from the PCC's, so a later version or end marker would
+// vouch for wrong contents. The session goes on, as RFC 8231 section 6.1 allows,
+// only if it has no versions and no sync is in progress.
 func (p *PCE) Fatal(err error) bool {
 	fault, ok := errors.AsType[*pcep.Error](err)
 	mild := ok && (fault.Code == pcep.ErrLSPMissing || fault.Code == pcep.ErrEROMissing)
@@ -99,8 +100,8 @@ func (p *PCE) apply(r *pcep.Report, wireBytes int) error {
 	return sync.stage.Apply(r, p.MaxLSPs)
 }
 
-// beginLater starts the sync, if any, whose first report r is. Outside of one
-// the SYNC flag means nothing: some PCCs set it when they answer a PCUpd.
+// beginLater starts an unsolicited or triggered sync, if r is the first report of one.
+// Otherwise the SYNC flag is ignored: some PCCs set it when they answer a PCUpd.
 func (p *PCE) beginLater(r *pcep.Report) {
 	switch answersUs := r.SRPID != 0 && r.SRPID <= p.lastSRPID; {
 	case p.mayVolunteer && !answersUs:

@@ -54,8 +54,9 @@ func trigger(srp *pcep.SRP, plspID uint32, flags pcep.LSPFlags) pcep.Message {
 	return pcep.NewMessage(pcep.MsgPCUpd, srp, &pcep.LSP{PLSPID: plspID, Flags: flags | pcep.LSPSync}, &pcep.ERO{})
 }
 
-// Settle says that a PCC that could skip has had the time to begin a sync anyway.
-// Until then, a sync that does not echo our trigger is not taken for its answer.
+// Settle is called some time after a skip, when the PCC will no longer begin an
+// unsolicited sync. Before that, only a sync that echoes our trigger's SRP-ID counts
+// as the answer to it.
 func (p *PCE) Settle() { p.mayVolunteer = false }
 
 // Refused takes the PCC's PCErr 20/4 or 20/5 about a request, 0 if it named
@@ -75,7 +76,7 @@ func (p *PCE) AbandonResync() {
 	p.resyncID = 0
 	if sync := p.current; sync != nil && sync.Resync {
 		p.current = nil
-		// Its reports were to bring changes that no regular report will.
+		// The discarded reports had changes that no regular report will repeat.
 		if sync.latest.Valid() && sync.latest.After(p.Version) {
 			p.distrusted, p.Version = true, 0
 		}

@@ -32,7 +32,7 @@ func (m Mode) String() string {
 // LogValue puts the mode's name in logs. JSON elsewhere has its number, which is stored.
 func (m Mode) LogValue() slog.Value { return slog.StringValue(m.String()) }
 
-// Terms is what two Opens settle. Both roles derive it alike.
+// Terms is the result of negotiating two Opens. Both roles derive the same.
 type Terms struct {
 	// Stateful is false if either side is stateless; nothing else counts then.
 	Stateful bool

@@ -17,7 +17,7 @@ const (
 	// writeTimeout is how long a peer may take to read one writePiece.
 	writeTimeout = 30 * time.Second
 	writePiece   = 32 << 10
-	// closeTimeout bounds the delivery of last words.
+	// closeTimeout bounds the delivery of the final PCErr or Close.
 	closeTimeout = time.Second
 	// ackPoll is how often Acknowledged asks the kernel.
 	ackPoll = 2 * time.Millisecond
@@ -82,7 +82,8 @@ func (l *Link) read() {
 		n, err := l.relay(idle)
 		if n == len(idle) {
 			busy := busyBuffers.Get().(*[busyBuffer]byte)
-			// A read that does not fill the buffer is the last for now, and the next would wait with it.
+			// A short read means that the socket is drained. Return the pooled buffer, so that
+			// an idle link does not hold one while it waits.
 			for n = busyBuffer; n == busyBuffer && err == nil; {
 				n, err = l.relay(busy[:])
 			}
@@ -98,8 +99,8 @@ func (l *Link) read() {
 	}
 }
 
-// relay reads once. A closing link discards its input: closing a socket with
-// unread data would reset it, and lose our last words.
+// relay reads once and delivers the bytes. A closing link discards its input: closing
+// a socket with unread data resets it, which could lose our final PCErr or Close.
 func (l *Link) relay(buf []byte) (int, error) {
 	n, err := l.conn.Read(buf)
 	if n > 0 {
@@ -112,7 +113,7 @@ func (l *Link) relay(buf []byte) (int, error) {
 	return n, err
 }
 
-// Send queues b, and takes it over.
+// Send queues b. The caller must not use b again.
 func (l *Link) Send(b []byte) {
 	if len(b) == 0 {
 		return

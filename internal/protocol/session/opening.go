@@ -9,7 +9,7 @@ import (
 	"github.com/pce-operator/pce-operator/pcepd/pcep"
 )
 
-// SendOpen sends our Open. A PCE waits with it until it knows the PCC.
+// SendOpen sends our Open. A PCE delays it until it has read the PCC's.
 func (m *Machine) SendOpen(open *pcep.Open) {
 	m.Local = open
 	if m.Remote != nil {

@@ -19,7 +19,7 @@ func (m *Machine) Send(msg pcep.Message) {
 	m.lastSent = m.now
 }
 
-// Keepalive sends a Keepalive ahead of time, once one may be sent at all.
+// Keepalive sends a Keepalive now, unless the peer's Open has not been accepted yet.
 func (m *Machine) Keepalive() {
 	if m.remoteOK {
 		m.Send(pcep.Message{Type: pcep.MsgKeepalive})
@@ -57,7 +57,7 @@ func (m *Machine) Close(reason pcep.CloseReason, cause error) {
 	m.Drop(cause)
 }
 
-// Drop ends the session without a word. The first cause stands.
+// Drop ends the session and sends nothing. If it has ended already, the first cause is kept.
 func (m *Machine) Drop(cause error) {
 	if m.ended == nil {
 		m.ended = cause

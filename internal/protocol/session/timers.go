@@ -36,7 +36,8 @@ func (m *Machine) openingDeadline() time.Time {
 	return m.waitingSince.Add(openingTimeout)
 }
 
-// deadDeadline never comes for a peer that sends no Keepalives (RFC 5440 section 7.3).
+// deadDeadline returns when the DeadTimer expires. A peer that sends no Keepalives
+// has none (RFC 5440 section 7.3).
 func (m *Machine) deadDeadline() time.Time {
 	if !m.up || m.Remote.Keepalive == 0 || m.Remote.DeadTimer == 0 {
 		return time.Time{}
@@ -81,8 +82,8 @@ func NewAlarm() *Alarm {
 	return a
 }
 
-// Set moves the alarm forward to deadline. Most messages only push a deadline
-// back, and those cost no timer operation.
+// Set moves the alarm to deadline if that is earlier. Most messages only postpone
+// a deadline, and those cost no timer operation.
 func (a *Alarm) Set(deadline time.Time) {
 	if !deadline.IsZero() && (a.at.IsZero() || deadline.Before(a.at)) {
 		a.at = deadline

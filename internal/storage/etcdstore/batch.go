@@ -15,7 +15,7 @@ const (
 	maxBatch = 100
 	// maxBatchBytes stays clear of etcd's 1.5 MiB.
 	maxBatchBytes = store.MaxValue
-	// maxBatches are in flight at once; transactions that wait form the next.
+	// maxBatches is how many batches may be in flight. Transactions that wait form the next one.
 	maxBatches = 3
 )
 

@@ -19,17 +19,17 @@ const reapInterval = time.Second
 type Reaper interface {
 	// StateTimeout returns how long a PCC without a session is remembered.
 	StateTimeout(head *store.Head) time.Duration
-	// Serves reports whether the connection that made a claim is still at work.
+	// Serves reports whether the connection that made a claim is still running.
 	Serves(claim uint64) bool
-	// Counted and Expired tell it of each scan, and of each PCC forgotten.
+	// Counted is called after each scan, and Expired for each PCC that is deleted.
 	Counted(peers int)
 	Expired(id string)
 }
 
-// Reap removes what nobody will come back for, until the registration ends: PCCs past
-// their State Timeout, requests to dead instances, and claims of this instance whose
-// connection could not release them. Every instance does so; each step compares
-// the head that it saw, so a PCC that returns meanwhile keeps everything.
+// Reap deletes expired state until the registration ends: PCCs past their State
+// Timeout, requests to dead instances, and claims that this instance's connections
+// failed to release. Every instance runs it. Each deletion compares the head that
+// it read, so a PCC that reconnects meanwhile keeps everything.
 func (t *Registration) Reap(ctx context.Context, r Reaper) {
 	var expiry store.Expiry
 	for {
@@ -37,7 +37,7 @@ func (t *Registration) Reap(ctx context.Context, r Reaper) {
 		if err := t.reap(ctx, r, &expiry); err != nil {
 			expiry = store.Expiry{}
 		}
-		// With very many PCCs, scans still take a small share of the time.
+		// The pause grows with the scan, so that scanning very many PCCs takes a small share of the time.
 		if !pause(ctx, max(reapInterval, min(20*time.Since(started), 10*reapInterval))) {
 			return
 		}

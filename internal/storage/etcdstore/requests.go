@@ -19,11 +19,11 @@ import (
 const (
 	// probeSilence is how long an owner may take to say that a session is alive (invariant 6).
 	probeSilence = time.Second
-	// verdictLife is how long it then stands that the owner answers, or does not.
+	// verdictLife is how long the result of probing an instance is cached.
 	verdictLife = time.Second
-	// orderSilence is probeSilence for requests from people.
+	// orderSilence is how long an owner may take to answer a resync or a reset.
 	orderSilence = 3 * time.Second
-	// maxRequests are being answered at once.
+	// maxRequests bounds the requests that are answered concurrently.
 	maxRequests = 4096
 )
 
@@ -45,8 +45,8 @@ func (s *Store) Alive(ctx context.Context, head *store.Head) bool {
 	return s.answers(ctx, head.Owner) && s.ask(ctx, head.Owner, store.Request{Action: store.Probe, Claim: head.Claim}, probeSilence) == nil
 }
 
-// answers asks an instance about no session at all, once for all who want to know
-// within verdictLife. When one dies, its thousands of routers share one wait and one request.
+// answers reports whether an instance answers a probe at all. The result is cached for
+// verdictLife, so the thousands of routers of a dead instance share one request and one wait.
 func (s *Store) answers(ctx context.Context, owner uint64) bool {
 	verdict, _ := s.verdicts.LoadOrStore(owner, sync.OnceValue(func() bool {
 		refused, ok := errors.AsType[*RefusedError](s.ask(context.WithoutCancel(ctx), owner, store.Request{Action: store.Probe}, probeSilence))
@@ -93,7 +93,7 @@ func (s *Store) ask(ctx context.Context, owner uint64, req store.Request, silenc
 	}
 	last := store.Encode(req)
 	defer func() {
-		// Nobody waits for this. What it misses is deleted when the owner's registration ends.
+		// Delete the request in the background. If that fails, it is swept once its addressee is gone.
 		go s.Commit(context.WithoutCancel(ctx), &store.Txn{Key: key, Expect: last, Ops: []store.Op{{Key: key}}}) //nolint:errcheck // as above
 	}()
 
@@ -130,7 +130,7 @@ func (t *Registration) AnswerRequests(ctx context.Context, answer func(context.C
 				if err := answer(ctx, req); err != nil {
 					req.Refusal = err.Error()
 				}
-				// A lost answer is silence, which the sender is ready for.
+				// If the answer is lost, the sender times out.
 				_, _ = t.Commit(ctx, &store.Txn{Key: c.key, Expect: c.value, Ops: []store.Op{{Key: c.key, Value: store.Encode(req)}}})
 			})
 		}

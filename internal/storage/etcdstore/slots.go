@@ -13,9 +13,9 @@ import (
 	"github.com/pce-operator/pce-operator/internal/storage/store"
 )
 
-// Slots is one instance's share of the cluster's triggered syncs. Each instance
-// publishes how many it runs and who is next, under its lease, so a dead
-// instance's slots come free by themselves.
+// Slots limits the triggered syncs that run at once in the cluster. Each instance
+// publishes, under its lease, how many it runs and which are next, so a dead
+// instance's slots are freed when its lease expires.
 type Slots struct {
 	wake chan struct{}
 
@@ -116,8 +116,8 @@ func (t *Registration) ShareSlots(ctx context.Context, slots *Slots) {
 	}
 }
 
-// deal takes what slots this instance may have. If another instance has changed
-// its queue meanwhile, it takes none, and goes again.
+// deal grants as many slots as the cluster's limit leaves to this instance. If another
+// instance has changed its queue meanwhile, it grants none and tries again.
 func (t *Registration) deal(ctx context.Context, slots *Slots) error {
 	list, err := t.read(ctx, getPrefix(t.Keys.Queues()))
 	if err != nil {

@@ -62,7 +62,7 @@ type Store struct {
 	client *clientv3.Client
 	batch  batcher
 	loads  chan struct{}
-	// verdicts has a func() bool for each instance that was lately asked whether it answers.
+	// verdicts caches a func() bool for each instance that was recently probed.
 	verdicts sync.Map
 	history  historyCheck
 }
@@ -72,7 +72,7 @@ func New(client *clientv3.Client, cluster string) *Store {
 	return &Store{Keys: store.KeysOf(cluster), client: client, loads: make(chan struct{}, maxLoads), history: historyCheck{running: make(chan struct{}, 1)}}
 }
 
-// request bounds a request, and makes a member without a leader fail it at once.
+// request adds requestTimeout, and makes an etcd member without a leader fail the request at once.
 func request(ctx context.Context) (context.Context, context.CancelFunc) {
 	return context.WithTimeout(clientv3.WithRequireLeader(ctx), requestTimeout)
 }
@@ -121,7 +121,7 @@ func (s *Store) Load(ctx context.Context, id string) (*store.Snapshot, error) {
 	case <-ctx.Done():
 		return nil, ctx.Err()
 	}
-	// A read that a change of leader or one dead member fails should not cost a router its first reconnect.
+	// Retry, so that a leader election or one dead member does not fail a router's first reconnect.
 	ctx, cancel := context.WithTimeout(ctx, loadTimeout)
 	defer cancel()
 	for {

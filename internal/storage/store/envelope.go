@@ -75,7 +75,8 @@ func checkEnvelope(value []byte) error {
 	return nil
 }
 
-// unseal returns a part of value, or of *buffer, which it may grow.
+// unseal checks an envelope and returns its payload, which aliases value or, if
+// compressed, *buffer.
 func unseal(value []byte, buffer *[]byte) ([]byte, error) {
 	if err := checkEnvelope(value); err != nil {
 		return nil, err

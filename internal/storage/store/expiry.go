@@ -5,9 +5,9 @@ import "time"
 // Expiry times the State Timeout of PCCs that have no session (RFC 8232
 // section 3.2.1).
 //
-// It counts only time in which its instance watched the head stand unchanged,
-// and an instance starts a new Expiry whenever it has lost etcd. So the time
-// when the cluster itself was down never counts, and no two clocks are compared.
+// It counts only the time in which its instance saw the head unchanged, and an
+// instance starts a new Expiry whenever it has lost etcd. So an outage of the
+// cluster never counts against a PCC, and no two clocks are compared.
 type Expiry struct {
 	seen, seenNow map[string]sighting
 }

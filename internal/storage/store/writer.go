@@ -8,8 +8,8 @@ import (
 	"github.com/pce-operator/pce-operator/internal/protocol/lspdb"
 )
 
-// ErrFenced means that the head is no longer the writer's: the PCC has a new
-// owner, or its state expired, or etcd lost it. The writer is finished.
+// ErrFenced means that the writer no longer owns the head: the PCC has a new owner,
+// or its state expired, or etcd lost it. The writer must not be used again.
 var ErrFenced = errors.New("this PCC's state in etcd is no longer ours")
 
 // ErrConflict means that another instance has booked bandwidth first. The commit goes on without its control write.
@@ -78,7 +78,7 @@ func (w *Writer) Commit(status Status, table *lspdb.Table, write ControlWrite) {
 	w.schedule(next, chunks, write, false)
 }
 
-// Verify plans a transaction that changes nothing, but finds out about fencing.
+// Verify plans a transaction that changes nothing, to find out whether the writer has been fenced.
 func (w *Writer) Verify() {
 	w.next, w.nextValue = w.head, w.value
 	w.plan = []Txn{w.fenced()}
@@ -88,7 +88,8 @@ func (w *Writer) fenced(ops ...Op) Txn {
 	return Txn{Key: w.keys.Head(w.head.ID), Expect: w.value, Ops: ops}
 }
 
-// schedule appends chunks to what next names. A predecessor may have left orphans to sweep.
+// schedule plans the transactions that write chunks and then the head next. They also
+// delete any chunks that an earlier owner's unfinished commit left.
 func (w *Writer) schedule(next Head, chunks [][]byte, write ControlWrite, sweep bool) {
 	id := next.ID
 	w.plan = nil
