@@ -53,18 +53,18 @@ type PCE struct {
 	// initial is the state of the session's first sync.
 	initial State
 	current *run
-	// mayVolunteer is set from a skip until the PCC's first regular report. Until
+	// maySyncAnyway is set from a skip until the PCC's first regular report. Until
 	// then the PCC may still begin an unsolicited sync.
-	mayVolunteer bool
-	// distrusted means that the PCC's versions no longer identify its states, as when
+	maySyncAnyway bool
+	// versionsUnusable means that the PCC's versions no longer identify its states, as when
 	// one goes backwards. No version is kept for the rest of the session.
-	distrusted bool
-	lastSRPID  uint32
+	versionsUnusable bool
+	lastSRPID        uint32
 	// resyncID is the SRP-ID of a pending trigger for the whole database.
 	resyncID uint32
-	// probes are pending triggers for one LSP each: PLSP-ID to SRP-ID.
-	probes   map[uint32]uint32
-	outcomes []Outcome
+	// lspTriggers are pending triggers for one LSP each: PLSP-ID to SRP-ID.
+	lspTriggers map[uint32]uint32
+	outcomes    []Outcome
 }
 
 // run is a synchronization in progress.
@@ -83,7 +83,7 @@ func NewPCE(terms Terms, table *lspdb.Table, version pcep.DBVersion, maxLSPs int
 		table.Stage(lspdb.Replace).Commit()
 		p.initial = Synced
 	case terms.Mode == Skipped:
-		p.initial, p.mayVolunteer = Synced, true
+		p.initial, p.maySyncAnyway = Synced, true
 		p.outcomes = append(p.outcomes, Outcome{Mode: Skipped})
 	case !terms.awaitsTrigger():
 		p.beginInitial()
@@ -142,16 +142,16 @@ func (p *PCE) begin(mode Mode, kind lspdb.StageKind) {
 // finish takes the end-of-sync marker: the LSPs and their version change at once.
 func (p *PCE) finish(marker *pcep.Report) {
 	sync := p.current
-	p.current, p.mayVolunteer = nil, false
+	p.current, p.maySyncAnyway = nil, false
 	sync.Drift = sync.stage.Commit()
 
-	volunteered := p.initial == Synced && !sync.Resync
+	unsolicited := p.initial == Synced && !sync.Resync
 	// A PCC that changed since its Open, and cannot send a delta, has not reported its removals.
-	if volunteered && !p.Terms.incremental() && marker.DBVersion != p.Version {
-		p.distrusted = true
+	if unsolicited && !p.Terms.incremental() && marker.DBVersion != p.Version {
+		p.versionsUnusable = true
 	}
 	if sync.latest.Valid() && sync.latest.After(marker.DBVersion) {
-		p.distrusted = true
+		p.versionsUnusable = true
 	}
 	p.advance(marker.DBVersion)
 
@@ -159,7 +159,7 @@ func (p *PCE) finish(marker *pcep.Report) {
 	if sync.Resync {
 		p.resyncID = 0
 	}
-	if !volunteered || sync.Reports > 0 {
+	if !unsolicited || sync.Reports > 0 {
 		p.outcomes = append(p.outcomes, sync.Outcome)
 	}
 }
@@ -167,10 +167,10 @@ func (p *PCE) finish(marker *pcep.Report) {
 // advance records the version that Table has just reached.
 func (p *PCE) advance(version pcep.DBVersion) {
 	if p.Version.Valid() && p.Version.After(version) {
-		p.distrusted = true
+		p.versionsUnusable = true
 	}
 	p.Version = version
-	if p.distrusted || !p.Terms.Versioned() {
+	if p.versionsUnusable || !p.Terms.Versioned() {
 		p.Version = 0
 	}
 }

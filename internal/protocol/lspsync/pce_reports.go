@@ -77,7 +77,7 @@ func (p *PCE) apply(r *pcep.Report, wireBytes int) error {
 	case sync == nil && r.EndOfSync(): // it ends nothing
 		return nil
 	case sync == nil:
-		p.mayVolunteer = false
+		p.maySyncAnyway = false
 		return p.applyRegular(r)
 	case r.EndOfSync():
 		sync.Bytes += wireBytes
@@ -104,7 +104,7 @@ func (p *PCE) apply(r *pcep.Report, wireBytes int) error {
 // Otherwise the SYNC flag is ignored: some PCCs set it when they answer a PCUpd.
 func (p *PCE) beginLater(r *pcep.Report) {
 	switch answersUs := r.SRPID != 0 && r.SRPID <= p.lastSRPID; {
-	case p.mayVolunteer && !answersUs:
+	case p.maySyncAnyway && !answersUs:
 		p.begin(Delta, lspdb.Merge)
 	case p.resyncID != 0:
 		p.begin(Full, lspdb.Refresh)
@@ -114,7 +114,7 @@ func (p *PCE) beginLater(r *pcep.Report) {
 
 func (p *PCE) applyRegular(r *pcep.Report) error {
 	var drift *lspdb.Drift
-	if srpID, ok := p.probes[r.PLSPID]; ok && srpID == r.SRPID {
+	if srpID, ok := p.lspTriggers[r.PLSPID]; ok && srpID == r.SRPID {
 		drift = &lspdb.Drift{}
 	}
 	if err := p.Table.Apply(r, p.MaxLSPs, drift); err != nil {
@@ -126,7 +126,7 @@ func (p *PCE) applyRegular(r *pcep.Report) error {
 	}
 	p.advance(r.DBVersion)
 	if drift != nil {
-		delete(p.probes, r.PLSPID)
+		delete(p.lspTriggers, r.PLSPID)
 		p.outcomes = append(p.outcomes, Outcome{Resync: true, PLSPID: r.PLSPID, Reports: 1, Drift: *drift})
 	}
 	return nil

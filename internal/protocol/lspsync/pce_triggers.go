@@ -7,8 +7,8 @@ import (
 	"github.com/pce-operator/pce-operator/pcepd/pcep"
 )
 
-// maxProbes bounds the unanswered triggers for single LSPs that are remembered.
-const maxProbes = 1024
+// maxLSPTriggers bounds the unanswered triggers for single LSPs that are remembered.
+const maxLSPTriggers = 1024
 
 // CanResync returns why the PCC cannot be resynchronized, or nil.
 func (p *PCE) CanResync() error {
@@ -32,12 +32,12 @@ func (p *PCE) Trigger() pcep.Message {
 
 // TriggerLSP returns the PCUpd that resynchronizes one LSP (section 6.2).
 func (p *PCE) TriggerLSP(plspID uint32) pcep.Message {
-	if p.probes == nil || len(p.probes) >= maxProbes {
-		p.probes = map[uint32]uint32{}
+	if p.lspTriggers == nil || len(p.lspTriggers) >= maxLSPTriggers {
+		p.lspTriggers = map[uint32]uint32{}
 	}
-	p.probes[plspID] = p.NextSRPID()
+	p.lspTriggers[plspID] = p.NextSRPID()
 	// It repeats D, A and the setup type, or a router might take it to change them.
-	srp, flags := &pcep.SRP{ID: p.probes[plspID]}, pcep.LSPFlags(0)
+	srp, flags := &pcep.SRP{ID: p.lspTriggers[plspID]}, pcep.LSPFlags(0)
 	for _, report := range p.Table.Get(plspID).Paths() {
 		objects, _ := pcep.DecodeObjects(report)
 		if lsp := pcep.First[*pcep.LSP](objects); lsp != nil {
@@ -57,17 +57,17 @@ func trigger(srp *pcep.SRP, plspID uint32, flags pcep.LSPFlags) pcep.Message {
 // Settle is called some time after a skip, when the PCC will no longer begin an
 // unsolicited sync. Before that, only a sync that echoes our trigger's SRP-ID counts
 // as the answer to it.
-func (p *PCE) Settle() { p.mayVolunteer = false }
+func (p *PCE) Settle() { p.maySyncAnyway = false }
 
 // Refused takes the PCC's PCErr 20/4 or 20/5 about a request, 0 if it named
 // none. It reports whether the session can go on.
 func (p *PCE) Refused(srpID uint32) bool {
-	probes := len(p.probes)
-	maps.DeleteFunc(p.probes, func(_, id uint32) bool { return id == srpID })
-	if len(p.probes) == probes {
+	lspTriggers := len(p.lspTriggers)
+	maps.DeleteFunc(p.lspTriggers, func(_, id uint32) bool { return id == srpID })
+	if len(p.lspTriggers) == lspTriggers {
 		p.AbandonResync()
 	}
-	return p.current == nil && p.initial == Synced || len(p.probes) < probes
+	return p.current == nil && p.initial == Synced || len(p.lspTriggers) < lspTriggers
 }
 
 // AbandonResync gives up a resync of the whole database: nothing is stale any
@@ -78,7 +78,7 @@ func (p *PCE) AbandonResync() {
 		p.current = nil
 		// The discarded reports had changes that no regular report will repeat.
 		if sync.latest.Valid() && sync.latest.After(p.Version) {
-			p.distrusted, p.Version = true, 0
+			p.versionsUnusable, p.Version = true, 0
 		}
 	}
 }

@@ -14,13 +14,13 @@ func (p *PCE) EndUnsolicited() {
 		return
 	}
 	sync := p.current
-	p.current, p.mayVolunteer = nil, false
+	p.current, p.maySyncAnyway = nil, false
 	drift := sync.stage.Commit()
 	// Each change raises the version by one. Unless every step is accounted for,
 	// the rest of a real sync may be missing, and no version describes the table.
 	changes := uint64(drift.Added + drift.Changed + drift.Purged)
 	if uint64(sync.latest)-uint64(p.Version) != changes {
-		p.distrusted = true
+		p.versionsUnusable = true
 	}
 	p.advance(sync.latest)
 }

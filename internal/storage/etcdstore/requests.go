@@ -17,12 +17,12 @@ import (
 // the owner's prefix, the owner overwrites it with the answer, the sender deletes it.
 
 const (
-	// probeSilence is how long an owner may take to say that a session is alive (invariant 6).
-	probeSilence = time.Second
-	// verdictLife is how long the result of probing an instance is cached.
-	verdictLife = time.Second
-	// orderSilence is how long an owner may take to answer a resync or a reset.
-	orderSilence = 3 * time.Second
+	// probeTimeout is how long an owner may take to say that a session is alive (invariant 6).
+	probeTimeout = time.Second
+	// probeCacheTime is how long the result of probing an instance is cached.
+	probeCacheTime = time.Second
+	// commandTimeout is how long an owner may take to answer a resync or a reset.
+	commandTimeout = 3 * time.Second
 	// maxRequests bounds the requests that are answered concurrently.
 	maxRequests = 4096
 )
@@ -42,15 +42,15 @@ func (e *RefusedError) Error() string { return e.Reason }
 
 // Alive asks a head's owner whether that session is alive. Silence means no.
 func (s *Store) Alive(ctx context.Context, head *store.Head) bool {
-	return s.answers(ctx, head.Owner) && s.ask(ctx, head.Owner, store.Request{Action: store.Probe, Claim: head.Claim}, probeSilence) == nil
+	return s.answers(ctx, head.Owner) && s.ask(ctx, head.Owner, store.Request{Action: store.Probe, Claim: head.Claim}, probeTimeout) == nil
 }
 
 // answers reports whether an instance answers a probe at all. The result is cached for
-// verdictLife, so the thousands of routers of a dead instance share one request and one wait.
+// probeCacheTime, so the thousands of routers of a dead instance share one request and one wait.
 func (s *Store) answers(ctx context.Context, owner uint64) bool {
-	verdict, _ := s.verdicts.LoadOrStore(owner, sync.OnceValue(func() bool {
-		refused, ok := errors.AsType[*RefusedError](s.ask(context.WithoutCancel(ctx), owner, store.Request{Action: store.Probe}, probeSilence))
-		time.AfterFunc(verdictLife, func() { s.verdicts.Delete(owner) })
+	verdict, _ := s.probeCache.LoadOrStore(owner, sync.OnceValue(func() bool {
+		refused, ok := errors.AsType[*RefusedError](s.ask(context.WithoutCancel(ctx), owner, store.Request{Action: store.Probe}, probeTimeout))
+		time.AfterFunc(probeCacheTime, func() { s.probeCache.Delete(owner) })
 		return ok && refused != errGone
 	}))
 	return verdict.(func() bool)()
@@ -75,7 +75,7 @@ func (s *Store) order(ctx context.Context, id string, req store.Request) error {
 		return &RefusedError{"the session is down"}
 	}
 	req.Claim = head.Claim
-	return s.ask(ctx, head.Owner, req, orderSilence)
+	return s.ask(ctx, head.Owner, req, commandTimeout)
 }
 
 // ask returns nil if the owner did as asked.

@@ -110,15 +110,15 @@ func (t *Registration) ShareSlots(ctx context.Context, slots *Slots) {
 		case <-ctx.Done():
 			return
 		}
-		for t.deal(ctx, slots) != nil && pause(ctx, retryPause) {
+		for t.grant(ctx, slots) != nil && pause(ctx, retryPause) {
 			continue
 		}
 	}
 }
 
-// deal grants as many slots as the cluster's limit leaves to this instance. If another
+// grant grants as many slots as the cluster's limit leaves to this instance. If another
 // instance has changed its queue meanwhile, it grants none and tries again.
-func (t *Registration) deal(ctx context.Context, slots *Slots) error {
+func (t *Registration) grant(ctx context.Context, slots *Slots) error {
 	list, err := t.read(ctx, getPrefix(t.Keys.Queues()))
 	if err != nil {
 		return err

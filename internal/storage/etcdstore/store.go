@@ -62,9 +62,9 @@ type Store struct {
 	client *clientv3.Client
 	batch  batcher
 	loads  chan struct{}
-	// verdicts caches a func() bool for each instance that was recently probed.
-	verdicts sync.Map
-	history  historyCheck
+	// probeCache caches a func() bool for each instance that was recently probed.
+	probeCache sync.Map
+	history    historyCheck
 }
 
 // New returns the store of the cluster with this name.
