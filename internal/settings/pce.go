@@ -26,6 +26,15 @@ func (c *Config) PCE(id string) *PCE {
 	return nil
 }
 
+// PeersAndPCEs returns all who may connect to the PCEP port.
+func (c *Config) PeersAndPCEs() []Peer {
+	all := slices.Clone(c.Peers)
+	for i := range c.PCEs {
+		all = append(all, c.PCEs[i].Peer)
+	}
+	return all
+}
+
 // Dials reports whether this cluster opens the session with another PCE.
 // The one whose ID sorts first does, so two connections never cross.
 func (c *Config) Dials(p *PCE) bool { return ID(c.SpeakerEntityID, netip.Addr{}) < p.ID() }

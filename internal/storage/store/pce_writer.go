@@ -60,7 +60,7 @@ func (w *PCEWriter) Commit(status PCEStatus, index *statesync.Index, c *statesyn
 	next.PCEStatus, next.Received, next.Ahead, next.Routers = status, c.Version, c.Ahead, len(c.Routers)
 	next.LSPs, _ = c.Size()
 
-	var batches batches
+	batches := batches{maxSize: 2 * w.layout.ChunkPayload}
 	for _, key := range w.orphans {
 		batches.add(Op{Key: key})
 	}
@@ -141,15 +141,15 @@ func (w *PCEWriter) Done(r Result) error {
 
 // batches packs operations into transactions that etcd takes.
 type batches struct {
-	full [][]Op
-	open []Op
-	size int
+	full          [][]Op
+	open          []Op
+	size, maxSize int
 }
 
 // add keeps ops together.
 func (b *batches) add(ops ...Op) {
 	size := (&Txn{Ops: ops}).Size()
-	if len(b.open)+len(ops) > maxPCEOps || b.size+size > MaxValue {
+	if len(b.open)+len(ops) > maxPCEOps || b.size+size > b.maxSize {
 		b.cut()
 	}
 	b.open, b.size = append(b.open, ops...), b.size+size

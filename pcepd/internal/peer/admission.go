@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/pce-operator/pce-operator/internal/protocol/lspsync"
+	"github.com/pce-operator/pce-operator/internal/protocol/statesync"
 	"github.com/pce-operator/pce-operator/internal/settings"
 	"github.com/pce-operator/pce-operator/pcepd/pcep"
 )
@@ -23,6 +24,10 @@ func (m *Machine) admit() {
 		return
 	}
 	m.id = settings.ID(identifier, m.env.Address)
+	if statesync.IsOpen(open) {
+		m.leaveToStateSync()
+		return
+	}
 	if err := cmp.Or(lspsync.CheckOpen(open), checkSetupTypes(open)); err != nil {
 		m.turnAway(err)
 		return

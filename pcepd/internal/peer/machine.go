@@ -77,6 +77,8 @@ type Machine struct {
 
 	now, connected time.Time
 	hungUp         bool
+	// stateSync means that the connection is another PCE's.
+	stateSync bool
 	// probed holds from a probe until the relay's answer.
 	probed bool
 

@@ -98,6 +98,7 @@ func (c *connection) serve(ctx context.Context) {
 	}
 	c.machine = peer.New(began, env, c.config)
 	c.loop(ctx)
+	c.serveStateSync(ctx)
 	c.hangUp()
 	if c.slot != peer.NoSlot {
 		s.slots.Release(c.claim)

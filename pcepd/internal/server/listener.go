@@ -55,7 +55,7 @@ func (l *listener) setMD5Keys(cfg *settings.Config) error {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	l.wanted = map[netip.Prefix][]byte{}
-	for _, peer := range cfg.Peers {
+	for _, peer := range cfg.PeersAndPCEs() {
 		for _, prefix := range peer.Addresses {
 			if prefix = prefix.Masked(); len(peer.MD5Key) > 0 && l.wanted[prefix] == nil {
 				l.wanted[prefix] = peer.MD5Key

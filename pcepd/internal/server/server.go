@@ -21,6 +21,7 @@ import (
 	"github.com/pce-operator/pce-operator/pcepd/internal/control"
 	"github.com/pce-operator/pce-operator/pcepd/internal/feed"
 	"github.com/pce-operator/pce-operator/pcepd/internal/peer"
+	"github.com/pce-operator/pce-operator/pcepd/internal/sites"
 )
 
 // Limits bounds what routers can make an instance hold.
@@ -79,6 +80,7 @@ type Server struct {
 	metrics *metrics
 	slots   *etcdstore.Slots
 	feeds   *feed.Service
+	sites   *sites.Sites
 	ledger  *control.Ledger
 	// turn holds a token while one connection books bandwidth.
 	turn chan struct{}
@@ -110,7 +112,7 @@ func New(opts Options) *Server {
 		conns:      connections{limits: opts.Limits, byClaim: map[uint64]*connection{}},
 		refusals:   refusals{changed: make(chan struct{}, 1), logRate: rate.NewLimiter(20, 200)},
 	}
-	s.metrics, s.feeds = newMetrics(s), newFeeds(s)
+	s.metrics, s.feeds, s.sites = newMetrics(s), newFeeds(s), s.newSites()
 	return s
 }
 
@@ -136,6 +138,7 @@ func (s *Server) Run(ctx context.Context) error {
 	if err := s.listen(work); err != nil {
 		return err
 	}
+	tasks.Go(func() { s.sites.Run(ctx) })
 	accepting := make(chan struct{})
 	go func() {
 		defer close(accepting)

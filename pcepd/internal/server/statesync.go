@@ -1,0 +1,29 @@
+package server
+
+import (
+	"context"
+
+	"github.com/pce-operator/pce-operator/pcepd/internal/sites"
+)
+
+func (s *Server) newSites() *sites.Sites {
+	o := s.opts
+	return sites.New(sites.Options{
+		Store: o.Store, Self: s.self, TLS: o.TLS, MaxRouters: o.Limits.Peers, SendQueue: o.Limits.SendQueue, Log: o.Log, Metrics: o.Metrics,
+	})
+}
+
+// serveStateSync runs the connection to its end, if it has turned out to be another PCE's.
+func (c *connection) serveStateSync(ctx context.Context) {
+	opened, shown := c.machine.StateSync()
+	if opened == nil {
+		return
+	}
+	s := c.server
+	s.conns.opened(c)
+	c.up.Store(true)
+	defer context.AfterFunc(ctx, func() { c.leave(context.Cause(ctx)) })()
+	if err := s.sites.Serve(c.leaving, c.link, opened, shown); err != nil { //nolint:contextcheck // it ends with ctx too
+		s.refuse(c.machine.ID(), c.address, err)
+	}
+}
