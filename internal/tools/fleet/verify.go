@@ -76,7 +76,7 @@ func (f *Fleet) Converge(ctx context.Context, api *admin.Client) error {
 func Compare(paths []pcc.LSP, stored []admin.LSP) error {
 	byID := map[uint32]admin.LSP{}
 	for _, lsp := range stored {
-		lsp.Report = ""
+		lsp.Report, lsp.Via = "", ""
 		for i := range lsp.OtherPaths {
 			lsp.OtherPaths[i].Report = ""
 		}

@@ -33,6 +33,8 @@ type router struct {
 	unchecked bool
 	// damaged means that the run has corrupted what is stored, on purpose.
 	damaged bool
+	// away means that the router is kept from connecting to this world's PCE.
+	away bool
 }
 
 func (w *world) newRouter(n int) *router {
@@ -70,7 +72,7 @@ func (r *router) boot() {
 }
 
 func (r *router) connect() {
-	if r.conn == nil {
+	if r.conn == nil && !r.away {
 		r.conn = r.w.accept(pick(r.w, r.w.instances), r)
 		r.input(func() { r.core.Connect(r.w.now) })
 	}
