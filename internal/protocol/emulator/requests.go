@@ -6,6 +6,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/pce-operator/pce-operator/internal/protocol/lspstate"
 	"github.com/pce-operator/pce-operator/internal/protocol/lspsync"
 	"github.com/pce-operator/pce-operator/pcepd/pcep"
 )
@@ -46,22 +47,42 @@ func (r *Router) obey(t pcep.MessageType, u pcep.Update) *pcep.Error {
 	} else {
 		r.counts.Initiations++
 	}
-	if u.ERO != nil && u.SRP.SetupType() == pcep.SetupSR && r.config.MSD != 0 && len(u.ERO.Hops) > int(r.config.MSD) {
-		return pcep.Errorf(pcep.ErrTooManySegments, "%d segments are more than the MSD of %d", len(u.ERO.Hops), r.config.MSD)
+	if u.ERO != nil {
+		if fault := r.checkSegments(u.ERO.Hops); fault != nil {
+			return fault
+		}
 	}
-	removal := u.SRP.Flags&pcep.SRPRemove != 0
-	if t == pcep.MsgPCInitiate && u.LSP.PLSPID == 0 && !removal {
+	switch removal := u.SRP.Flags&pcep.SRPRemove != 0; {
+	case t == pcep.MsgPCUpd || u.LSP.PLSPID != 0:
+		return r.change(t, u, removal)
+	case removal:
+		r.removeAllInitiated(u.SRP.ID)
+		return nil
+	default:
 		return r.create(u)
 	}
+}
+
+// removeAllInitiated answers a deletion of PLSP-ID 0 (RFC 8281 section 5.4).
+func (r *Router) removeAllInitiated(srpID uint32) {
+	for _, plspID := range r.Sync.PLSPIDs() {
+		if r.Sync.Paths(plspID)[0].LSP.Flags.Has(pcep.LSPCreate | pcep.LSPDelegate) {
+			r.Sync.Remove(plspID, 0, srpID)
+		}
+	}
+}
+
+// change applies a request about an LSP that exists.
+func (r *Router) change(t pcep.MessageType, u pcep.Update, removal bool) *pcep.Error {
 	paths := r.Sync.Paths(u.LSP.PLSPID)
 	if len(paths) == 0 {
 		return pcep.Errorf(pcep.ErrUnknownPLSPID, "no LSP has PLSP-ID %d", u.LSP.PLSPID)
 	}
 	path := paths[len(paths)-1]
 	switch flags := path.LSP.Flags; {
-	case t == pcep.MsgPCInitiate && !flags.Has(pcep.LSPCreate):
+	case t == pcep.MsgPCInitiate && removal && !flags.Has(pcep.LSPCreate):
 		return pcep.Errorf(pcep.ErrNotInitiated, "no PCE made PLSP-ID %d", u.LSP.PLSPID)
-	case t == pcep.MsgPCInitiate && !removal && flags.Has(pcep.LSPDelegate):
+	case t == pcep.MsgPCInitiate && !removal && (flags.Has(pcep.LSPDelegate) || !flags.Has(pcep.LSPCreate)):
 		return pcep.Errorf(pcep.ErrNonZeroPLSPID, "PLSP-ID %d is no orphan", u.LSP.PLSPID)
 	case t == pcep.MsgPCInitiate && !removal: // RFC 8281 section 6
 		path.LSP.Flags |= pcep.LSPDelegate
@@ -154,8 +175,11 @@ func signalled(path lspsync.Path, u pcep.Update) lspsync.Path {
 			objects, replaced = append(objects, o), append(replaced, class)
 		}
 	}
+	// What stood before the RRO was measured on the old route (RFC 8231 section 6.1).
+	old := lspstate.ReadPath(path.Objects)
 	for _, o := range path.Objects {
-		if !slices.Contains(replaced, o.Body.Kind().Class) {
+		measured := len(old.Intended) > 0 && slices.Contains(old.Actual, o)
+		if !measured && !slices.Contains(replaced, o.Body.Kind().Class) {
 			objects = append(objects, o)
 		}
 	}

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"maps"
 
+	"github.com/pce-operator/pce-operator/internal/protocol/lspstate"
 	"github.com/pce-operator/pce-operator/pcepd/pcep"
 )
 
@@ -36,16 +37,17 @@ func (p *PCE) TriggerLSP(plspID uint32) pcep.Message {
 		p.lspTriggers = map[uint32]uint32{}
 	}
 	p.lspTriggers[plspID] = p.NextSRPID()
-	// It repeats D, A and the setup type, or a router might take it to change them.
+	// The trigger repeats D, A and the setup type, or a router might take it to change them.
 	srp, flags := &pcep.SRP{ID: p.lspTriggers[plspID]}, pcep.LSPFlags(0)
-	for _, report := range p.Table.Get(plspID).Paths() {
-		objects, _ := pcep.DecodeObjects(report)
-		if lsp := pcep.First[*pcep.LSP](objects); lsp != nil {
-			flags = lsp.Flags & (pcep.LSPDelegate | pcep.LSPAdministrative)
-		}
-		if reported := pcep.First[*pcep.SRP](objects); reported != nil && reported.SetupType() != pcep.SetupRSVP {
-			srp.TLVs = pcep.TLVs{reported.SetupType().TLV()}
-		}
+	state := lspstate.Read(plspID, p.Table.Get(plspID))
+	if state.Delegation == lspstate.IsDelegated {
+		flags |= pcep.LSPDelegate
+	}
+	if path := state.Newest(); path != nil && path.AdminUp {
+		flags |= pcep.LSPAdministrative
+	}
+	if state.Setup != pcep.SetupRSVP {
+		srp.TLVs = pcep.TLVs{state.Setup.TLV()}
 	}
 	return trigger(srp, plspID, flags)
 }
