@@ -15,7 +15,9 @@ type MaintenancePhase string
 
 // The phases. Only Drained is safe.
 const (
-	// Scheduled is before the window. The LSPs are those that it would concern now.
+	// DrainPending means that no instance has looked at the Maintenance as it now is.
+	DrainPending MaintenancePhase = "Pending"
+	// Scheduled is before the window.
 	Scheduled MaintenancePhase = "Scheduled"
 	// Draining means that LSPs are leaving.
 	Draining MaintenancePhase = "Draining"
@@ -62,14 +64,14 @@ type AffectedLSP struct {
 
 // Maintenance is how far a Maintenance has got, by what routers have reported.
 type Maintenance struct {
-	Name       string           `json:"name"`
-	UID        string           `json:"uid,omitempty"`
-	Generation int64            `json:"generation,omitempty"`
-	Outage     topology.Outage  `json:"outage"`
-	Start      time.Time        `json:"start,omitzero"`
-	End        time.Time        `json:"end,omitzero"`
-	Phase      MaintenancePhase `json:"phase"`
-	Message    string           `json:"message,omitempty"`
+	Name string `json:"name"`
+	// Digest changes with the resource's spec.
+	Digest  string           `json:"digest"`
+	Outage  topology.Outage  `json:"outage"`
+	Start   time.Time        `json:"start,omitzero"`
+	End     time.Time        `json:"end,omitzero"`
+	Phase   MaintenancePhase `json:"phase"`
+	Message string           `json:"message,omitempty"`
 	// Counts has every LSP, and LSPs the first 50: the blocked, then the moving, then the moved.
 	Counts map[Fate]int  `json:"counts,omitempty"`
 	LSPs   []AffectedLSP `json:"lsps,omitempty"`

@@ -64,7 +64,8 @@ func (p *pass) store(ctx context.Context, result resolve.Result) error {
 func (p *pass) gather(ctx context.Context, resources publish.Resources) (resolve.Input, error) {
 	in := resolve.Input{
 		Cluster: p.cluster.Spec, Peers: resources.Peers, Topologies: resources.Topologies, Intents: resources.Intents, Feeds: resources.Feeds,
-		PCEs: resources.PCEs, LastTopology: p.lastTopology, Translated: p.cluster.Translated(), Secrets: map[string]map[string][]byte{},
+		PCEs: resources.PCEs, Maintenances: resources.Maintenances,
+		LastTopology: p.lastTopology, Translated: p.cluster.Translated(), Secrets: map[string]map[string][]byte{},
 	}
 	var policies v1alpha1.SyncPolicyList
 	if err := p.API.List(ctx, &policies, client.InNamespace(p.cluster.Namespace)); err != nil {

@@ -41,6 +41,8 @@ func (p *Publisher) recordEvents(ctx context.Context, w write) {
 			p.api.Event(ctx, object, corev1.EventTypeWarning, "SessionError", e.Message)
 		}
 		warn(before.Conditions, after.Conditions, v1alpha1.ConditionAccepted)
+	case *v1alpha1.Maintenance:
+		warn(object.Status.Conditions, w.after.(*v1alpha1.Maintenance).Status.Conditions, v1alpha1.ConditionDrained, "Blocked", "Unknown")
 	case *v1alpha1.PCEPeer:
 		after := w.after.(*v1alpha1.PCEPeer).Status.Conditions
 		warn(object.Status.Conditions, after, v1alpha1.ConditionAccepted)

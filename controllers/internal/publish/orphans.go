@@ -93,6 +93,9 @@ func orphaned(object client.Object) write {
 				Conditions: withConditions(after.Status.Conditions, generation, accepted, ready),
 			}
 		}
+	case *v1alpha1.Maintenance:
+		ready.Type = v1alpha1.ConditionDrained
+		after.Status = v1alpha1.MaintenanceStatus{ObservedGeneration: generation, Conditions: withConditions(after.Status.Conditions, generation, ready)}
 	case *v1alpha1.PCEPeer:
 		after.Status = v1alpha1.PCEPeerStatus{ObservedGeneration: generation, Conditions: withConditions(after.Status.Conditions, generation, accepted, ready)}
 	case *v1alpha1.Topology:

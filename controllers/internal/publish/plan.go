@@ -81,6 +81,8 @@ func (p *Publisher) plan(d *resolvedConfig, stored *snapshot, resources Resource
 		switch object := object.(type) {
 		case *v1alpha1.PCCPeer:
 			w = round.peer(object)
+		case *v1alpha1.Maintenance:
+			w = round.maintenance(object)
 		case *v1alpha1.PCEPeer:
 			w = round.pce(object)
 		case *v1alpha1.Topology:

@@ -39,6 +39,8 @@ type snapshot struct {
 	// intents is keyed by the name of an LSPIntent.
 	intents map[string][]admin.Intent
 	feeds   []admin.Feed
+	// maintenances is keyed by the name of a Maintenance.
+	maintenances map[string]admin.Maintenance
 	// pces is keyed by the name of a PCEPeer.
 	pces    map[string]storedPCE
 	summary Summary
@@ -66,9 +68,17 @@ func readSnapshot(ctx context.Context, connection *etcdclient.Connection, d *res
 	if err != nil {
 		return nil, err
 	}
+	maintenances, err := connection.Maintenances(ctx, d.Config.Maintenances)
+	if err != nil {
+		return nil, err
+	}
 	pces := indexPCEs(sessions, instances)
 	s := newSnapshot(d, routers, instances, intents, time.Now())
 	s.pces = pces
+	s.maintenances = map[string]admin.Maintenance{}
+	for _, m := range maintenances {
+		s.maintenances[m.Name] = m
+	}
 	if s.feeds, err = connection.FeedsOf(ctx, d.Config.Feeds); err != nil {
 		return nil, err
 	}

@@ -13,7 +13,7 @@ func (r *resolver) resolveMaintenances() {
 	for _, resource := range r.Maintenances {
 		spec := resource.Spec
 		m := settings.Maintenance{
-			Name: resource.Name, UID: string(resource.UID), Generation: resource.Generation, MovesPerSecond: int(spec.MovesPerSecond),
+			Name: resource.Name, MovesPerSecond: int(spec.MovesPerSecond),
 			Outage: topology.Outage{Nodes: names(spec.Nodes), SRLGs: numbers(spec.SRLGs)}, Created: resource.CreationTimestamp.UTC(),
 		}
 		for _, pair := range spec.Links {

@@ -25,8 +25,8 @@ type Group struct {
 // Member is one LSP of a group.
 type Member struct {
 	Query
-	// Current is the route that it is on, if any.
-	Current []pcep.Hop
+	// Current is the route that it is on or has been sent, if any. In that case Leaving is the one that it is still on.
+	Current, Leaving []pcep.Hop
 	// Fixed means that it cannot be moved. Only From, To and Current count.
 	Fixed bool
 	// First is the P flag: it gets a path as short as if it were alone.
@@ -51,7 +51,7 @@ type member struct {
 	*problem
 	fixed, first bool
 	// current is nil if it has no route that can be followed. It is valid if it keeps to the query.
-	current *choice
+	current, leaving *choice
 	valid   bool
 	// alone is its best path if there were no group, once that has been searched for.
 	alone    *choice
@@ -115,6 +115,11 @@ func (g *placer) admit(m *Member) *member {
 		if route := g.n.Follow(m.From, m.Current); route.Lost == nil {
 			admitted.current = g.choose(admitted, Path{Route: route, ERO: m.Current})
 			admitted.valid = m.Fixed || admitted.violation(&route) == nil
+		}
+	}
+	if len(m.Leaving) > 0 {
+		if route := g.n.Follow(m.From, m.Leaving); route.Lost == nil {
+			admitted.leaving = g.choose(admitted, Path{Route: route})
 		}
 	}
 	return admitted

@@ -61,6 +61,12 @@ func (g *placer) placements(chosen []*choice, asked topology.Diversity) []Placem
 			lead = i
 		}
 	}
+	for j, other := range g.members {
+		for i := range placements {
+			placements[i].Wait = placements[i].Wait || g.moves(chosen, i) && len(g.conflicts(i, j, chosen[i], other.leaving)) > 0
+		}
+		ready = ready || other.leaving != nil
+	}
 	// Where only a swap will do, one member must go first.
 	if !ready && lead != none {
 		placements[lead].Wait = false

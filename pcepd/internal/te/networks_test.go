@@ -158,9 +158,12 @@ func published(t testing.TB, file string) *draft {
 	if errors.Is(err, os.ErrNotExist) {
 		t.Skip("no networks beside the checkout")
 	}
-	spec, _, errImport := topofile.Import(string(text), topofile.Options{})
-	topo, _, errMerge := resolve.Merge([]v1alpha1.Topology{{Spec: spec}})
-	if err := errors.Join(err, errImport, errMerge); err != nil {
+	imported, errImport := topofile.Import(topofile.Options{}, topofile.File{Name: file, Data: text})
+	if err := errors.Join(err, errImport); err != nil {
+		t.Fatal(err)
+	}
+	topo, _, err := resolve.Merge([]v1alpha1.Topology{{Spec: imported.Spec}})
+	if err != nil {
 		t.Fatal(err)
 	}
 	d := &draft{}
