@@ -2,7 +2,8 @@ package ted
 
 import (
 	"cmp"
-	"fmt"
+	"encoding/binary"
+	"hash/crc32"
 )
 
 // Domain is one flooding scope of an IGP: an IS-IS level or an OSPF area, of one instance.
@@ -21,5 +22,5 @@ func (d Domain) Compare(e Domain) int {
 
 // Number returns what stands for the domain in a Link's Areas.
 func (d Domain) Number() uint32 {
-	return uint32(hash(fmt.Sprint(d.Protocol, d.Instance, d.Area)))
+	return crc32.ChecksumIEEE(binary.BigEndian.AppendUint32(binary.BigEndian.AppendUint64([]byte{d.Protocol}, d.Instance), d.Area))
 }

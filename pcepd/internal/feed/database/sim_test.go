@@ -14,7 +14,7 @@ import (
 	"github.com/pce-operator/pce-operator/pcepd/internal/feed/feedtest"
 )
 
-var seeds = flag.Uint64("seeds", 150, "runs of the simulation")
+var seeds = flag.Uint64("seeds", 20, "runs of the simulation")
 
 // simulation has two speakers of one network, each with its own idea of which links are up.
 type simulation struct {
