@@ -48,6 +48,7 @@ func main() {
 	f.Uint64Var(&o.Seed, "seed", 1, "the same seed makes the same LSPs")
 	f.StringVar(&o.capabilities, "capabilities", "SDFT", "RFC 8232 flags: S avoidance, D delta, F triggered initial sync, T triggered resync")
 	f.BoolVar(&o.Router.Labels, "labels", false, "keep a label table for a central controller")
+	f.Uint8Var(&o.Router.SRv6MSD, "srv6-msd", 0, "the most SRv6 SIDs that a router imposes; 0 is no SRv6")
 	f.Uint8Var(&o.Router.Keepalive, "keepalive", 30, "seconds between Keepalives")
 	f.IntVar(&o.Router.History, "history", 10_000, "removed LSPs that each router remembers for deltas")
 	f.DurationVar(&o.Router.MinBackoff, "min-backoff", time.Second, "first wait before a reconnect")

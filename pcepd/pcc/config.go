@@ -30,6 +30,8 @@ type Config struct {
 	Keepalive uint8
 	// MSD is the maximum SID depth, 10 by default.
 	MSD uint8
+	// SRv6MSD is the most SRv6 SIDs that the router imposes. By default it has no SRv6.
+	SRv6MSD uint8
 	// StartVersion is the LSP-DB version before the first change.
 	StartVersion pcep.DBVersion
 	// History is how many removed LSPs are remembered for deltas, 10,000 by default.
@@ -51,7 +53,7 @@ func (c *Config) emulator() emulator.Config {
 	keepalive := cmp.Or(c.Keepalive, 30)
 	return emulator.Config{
 		SpeakerEntityID: c.SpeakerEntityID, Flags: cmp.Or(c.Capabilities, RFC8232),
-		Keepalive: keepalive, DeadTimer: uint8(min(4*int(keepalive), 255)), MSD: cmp.Or(c.MSD, 10),
+		Keepalive: keepalive, DeadTimer: uint8(min(4*int(keepalive), 255)), MSD: cmp.Or(c.MSD, 10), SRv6MSD: c.SRv6MSD,
 		StartVersion: c.StartVersion, History: cmp.Or(c.History, 10_000), TriggersPerMinute: cmp.Or(c.TriggersPerMinute, 60),
 		RedelegationTimeout: cmp.Or(c.RedelegationTimeout, 30*time.Second), StateTimeout: cmp.Or(c.StateTimeout, time.Minute),
 		Labels: c.Labels, LabelFlags: labelsync.SegmentRouting | labelsync.IncludeVersion | labelsync.DeltaSync, LabelCodePoints: c.LabelCodePoints,

@@ -22,6 +22,14 @@ type SRv6Capability struct {
 	MSD uint8
 }
 
+// TLV encodes c. A PCE sends the zero value.
+func (c SRv6Capability) TLV() TLV {
+	if c.MSD == 0 {
+		return Uint32TLV(TLVSRv6Capability, 0)
+	}
+	return TLV{TLVSRv6Capability, []byte{0, 0, 0, 0, msdHeadEncaps, c.MSD}}
+}
+
 // SRv6Capability returns nil unless the speaker lists SetupSRv6. An error is that of RFC 9603 section 5.1.
 func (o *Open) SRv6Capability() (*SRv6Capability, error) {
 	listed, err := o.SetupCapability()

@@ -16,7 +16,7 @@ type Config struct {
 	SpeakerEntityID      string
 	Keepalive, DeadTimer uint8
 	Flags                pcep.StatefulFlags
-	MSD                  uint8
+	MSD, SRv6MSD         uint8
 	StartVersion         pcep.DBVersion
 	History              int
 	TriggersPerMinute    int
@@ -88,6 +88,9 @@ func (r *Router) Connect(now time.Time) {
 	}
 	if r.config.Labels {
 		tlvs, setup.Types = append(tlvs, r.Labels.TLVs(r.Labels.Advert())...), append(setup.Types, pcep.SetupPCECC)
+	}
+	if msd := r.config.SRv6MSD; msd != 0 {
+		setup.Types, setup.SubTLVs = append(setup.Types, pcep.SetupSRv6), append(setup.SubTLVs, pcep.SRv6Capability{MSD: msd}.TLV())
 	}
 	r.Session.SendOpen(&pcep.Open{
 		Keepalive: r.config.Keepalive, DeadTimer: r.config.DeadTimer, SessionID: r.sessions, TLVs: append(tlvs, setup.TLV()),

@@ -23,7 +23,7 @@ const (
 // PCE against this router fails where a real router would refuse the path.
 func (r *Router) checkSegments(hops []pcep.Hop) *pcep.Error {
 	if !slices.ContainsFunc(hops, isSegment) {
-		return nil
+		return r.checkSRv6(hops)
 	}
 	first, _ := hops[0].Subobject.(pcep.SRHop)
 	for _, hop := range hops {
@@ -46,6 +46,28 @@ func (r *Router) checkSegments(hops []pcep.Hop) *pcep.Error {
 	}
 	if r.config.MSD != 0 && len(hops) > int(r.config.MSD) {
 		return pcep.Errorf(pcep.ErrTooManySegments, "%d segments are more than the MSD of %d", len(hops), r.config.MSD)
+	}
+	return nil
+}
+
+// checkSRv6 is RFC 9603 section 5.2.1.
+func (r *Router) checkSRv6(hops []pcep.Hop) *pcep.Error {
+	const errNotAdvertised, errTooMany, errMixed = 19<<8 | 19, 10<<8 | 40, 10<<8 | 43
+	sids := 0
+	for _, hop := range hops {
+		if _, ok := hop.Subobject.(pcep.SRv6Hop); ok {
+			sids++
+		}
+	}
+	switch {
+	case sids == 0:
+		return nil
+	case r.config.SRv6MSD == 0:
+		return pcep.Errorf(errNotAdvertised, "this router has no SRv6")
+	case sids < len(hops):
+		return pcep.Errorf(errMixed, "the ERO mixes SRv6 SIDs with other subobjects")
+	case sids > int(r.config.SRv6MSD):
+		return pcep.Errorf(errTooMany, "%d SIDs are more than the SRv6 MSD of %d", sids, r.config.SRv6MSD)
 	}
 	return nil
 }
