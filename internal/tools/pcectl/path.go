@@ -2,8 +2,8 @@ package pcectl
 
 import (
 	"context"
+	"errors"
 	"fmt"
-	"math"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -18,7 +18,8 @@ type pathFlags struct {
 	admin.PathQuery
 	metric, bandwidth                         string
 	excludeAny, includeAny, includeAll, srlgs []uint
-	links                                     []string
+	links, via, others                        []string
+	group                                     admin.DisjointQuery
 }
 
 func (o *options) path() *cobra.Command {
@@ -28,21 +29,20 @@ func (o *options) path() *cobra.Command {
 		Example: "  pcectl path pe1 pe2 --bandwidth 10G --exclude-link p1,p2",
 		PreRunE: p.complete, ValidArgsFunction: forArguments(2, o.completeNodes),
 		RunE: o.run(func(ctx context.Context, c *call, _ []string) error {
+			if p.group.Type != "" {
+				return p.printGroup(ctx, c)
+			}
 			path, err := c.Path(ctx, p.PathQuery)
 			if err != nil {
 				return err
 			}
-			return c.print(path, func(row row) {
-				row("Nodes:", strings.Join(path.Nodes, " > "))
-				row("Route:", strings.Join(path.Hops, " "))
-				row("Costs:", fmt.Sprintf("IGP %d, TE %d, delay %s, %d hops", path.Costs.IGP, path.Costs.TE, cell(blank(path.Costs.Delay)), path.Costs.Hops))
-			})
+			return c.print(path, func(row row) { printPath(row, path) })
 		}),
 	}
 	f, c := cmd.Flags(), &p.Constraints
-	f.StringVar(&p.SetupType, "setup-type", "SR", "SR or RSVP")
+	f.StringVar(&p.SetupType, "setup-type", "SR", "SR, SRv6 or RSVP")
 	f.IntVar(&p.MSD, "msd", 0, "the most SIDs; 0 is any number")
-	f.StringVar(&p.metric, "metric", "IGP", "what to minimize: IGP, TE, Delay or Hops")
+	f.StringVar(&p.metric, "metric", "IGP", "what to minimize: IGP, TE, Delay, Hops or Labels")
 	f.StringVar(&p.bandwidth, "bandwidth", "0", "bit/s that must be free, such as 10G")
 	f.Uint64Var(&c.Max.IGP, "max-igp", 0, "bound on the IGP metric")
 	f.Uint64Var(&c.Max.TE, "max-te", 0, "bound on the TE metric")
@@ -54,8 +54,17 @@ func (o *options) path() *cobra.Command {
 	f.StringSliceVar(&c.ExcludeNodes, "exclude-node", nil, "avoid these nodes")
 	f.StringArrayVar(&p.links, "exclude-link", nil, "avoid the links between `A,B`")
 	f.UintSliceVar(&p.srlgs, "exclude-srlg", nil, "avoid these SRLGs")
-	completeWith(cmd, "setup-type", "SR", "RSVP")
-	completeWith(cmd, "metric", "IGP", "TE", "Delay", "Hops")
+	f.StringSliceVar(&p.via, "via", nil, "pass these nodes in order; NODE:strict is the very next node")
+	f.StringVar((*string)(&c.Protection), "protection", "", "which SIDs to use: Mandatory, Preferred, UnprotectedPreferred or UnprotectedMandatory")
+	f.StringVar(&p.group.Type, "disjoint", "", "compute paths that share no Link, Node, SRLG or NodeSRLG")
+	f.StringArrayVar(&p.others, "and", nil, "another path's `FROM,TO`; by default there is one more with the same ends")
+	f.BoolVar(&p.group.BestEffort, "best-effort", false, "let disjoint paths share where they must")
+	f.BoolVar(&p.group.ShortestFirst, "shortest-first", false, "make the first path as short as if it were alone")
+	completeWith(cmd, "protection", "Mandatory", "Preferred", "UnprotectedPreferred", "UnprotectedMandatory")
+	completeWith(cmd, "disjoint", "Link", "Node", "SRLG", "NodeSRLG")
+	_ = cmd.RegisterFlagCompletionFunc("via", o.completeNodes)
+	completeWith(cmd, "setup-type", "SR", "SRv6", "RSVP")
+	completeWith(cmd, "metric", "IGP", "TE", "Delay", "Hops", "Labels")
 	_ = cmd.RegisterFlagCompletionFunc("exclude-node", o.completeNodes)
 	_ = cmd.RegisterFlagCompletionFunc("exclude-link", o.completeLinks)
 	return cmd
@@ -78,20 +87,42 @@ func (p *pathFlags) complete(cmd *cobra.Command, args []string) error {
 			*mask |= 1 << bit
 		}
 	}
-	for _, srlg := range p.srlgs {
-		if srlg > math.MaxUint32 {
-			return fmt.Errorf("SRLG %d does not fit in 32 bits", srlg)
-		}
-		c.ExcludeSRLGs = append(c.ExcludeSRLGs, uint32(srlg))
+	for _, via := range p.via {
+		node, strict := strings.CutSuffix(via, ":strict")
+		c.Waypoints = append(c.Waypoints, topology.Waypoint{Node: node, Strict: strict})
 	}
-	for _, link := range p.links {
-		a, b, ok := strings.Cut(link, ",")
-		if !ok {
-			return fmt.Errorf("--exclude-link %q is not two nodes with a comma between", link)
-		}
-		c.ExcludeLinks = append(c.ExcludeLinks, [2]string{a, b})
+	var errSRLGs, errLinks, errOthers error
+	c.ExcludeSRLGs, errSRLGs = parseSRLGs(p.srlgs)
+	c.ExcludeLinks, errLinks = parsePairs("--exclude-link", p.links)
+	p.group.Others, errOthers = parsePairs("--and", p.others)
+	if p.group.Type == "" && (len(p.others) > 0 || p.group.BestEffort || p.group.ShortestFirst) {
+		return errors.New("--and, --best-effort and --shortest-first need --disjoint")
+	} else if p.group.Type != "" && len(p.others) == 0 {
+		p.group.Others = [][2]string{{p.From, p.To}}
 	}
-	return nil
+	return errors.Join(errSRLGs, errLinks, errOthers)
+}
+
+func printPath(row row, path admin.ComputedPath) {
+	row("Nodes:", strings.Join(path.Nodes, " > "))
+	row("Route:", strings.Join(path.Hops, " "))
+	row("Costs:", fmt.Sprintf("IGP %d, TE %d, delay %s, %d hops", path.Costs.IGP, path.Costs.TE, cell(blank(path.Costs.Delay)), path.Costs.Hops))
+}
+
+func (p *pathFlags) printGroup(ctx context.Context, c *call) error {
+	paths, err := c.DisjointPaths(ctx, p.PathQuery, p.group)
+	if err != nil {
+		return err
+	}
+	return c.print(paths, func(row row) {
+		for i, path := range paths {
+			if i > 0 {
+				row()
+			}
+			printPath(row, path.ComputedPath)
+			row("Disjoint:", path.Disjoint)
+		}
+	})
 }
 
 // parseBandwidth reads the flag --bandwidth, and warns of a plain number that is too small to be meant.

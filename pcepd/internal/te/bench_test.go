@@ -2,7 +2,9 @@ package te_test
 
 import (
 	"math/rand/v2"
+	"syscall"
 	"testing"
+	"time"
 
 	"gonum.org/v1/gonum/graph/path"
 	"gonum.org/v1/gonum/graph/simple"
@@ -11,6 +13,12 @@ import (
 	"github.com/pce-operator/pce-operator/pcepd/pcep"
 	"github.com/pce-operator/pce-operator/pcepd/topology"
 )
+
+func cpuTime() time.Duration {
+	var usage syscall.Rusage
+	_ = syscall.Getrusage(syscall.RUSAGE_SELF, &usage)
+	return time.Duration(usage.Utime.Nano() + usage.Stime.Nano())
+}
 
 // onBothNetworks runs a benchmark with the same 200 pairs of nodes each time. Like a
 // real backbone the grid is nearly planar, with long paths, which is the hard case.
@@ -34,6 +42,7 @@ func onBothNetworks(b *testing.B, bench func(b *testing.B, d *draft, run func(st
 			}
 			bench(b, d, func(name string, solve func(te.Query) bool) {
 				b.Run(name, func(b *testing.B) {
+					began := cpuTime()
 					for b.Loop() {
 						for _, q := range queries {
 							if !solve(q) {
@@ -41,7 +50,7 @@ func onBothNetworks(b *testing.B, bench func(b *testing.B, d *draft, run func(st
 							}
 						}
 					}
-					b.ReportMetric(float64(b.Elapsed().Microseconds())/float64(b.N*len(queries)), "µs/query")
+					b.ReportMetric(float64((cpuTime()-began).Microseconds())/float64(b.N*len(queries)), "CPU-µs/query")
 				})
 			})
 		})
