@@ -5,6 +5,7 @@ package main
 import (
 	"context"
 	"fmt"
+	"maps"
 	"os"
 	"slices"
 	"time"
@@ -18,6 +19,7 @@ import (
 type bench struct {
 	pcepd, pce, plot, profiles string
 	pccs, lsps, runs, rate     int
+	delegated, tedNodes        int
 	sizes                      []int
 	soak                       time.Duration
 	only                       []string
@@ -38,8 +40,10 @@ func main() {
 	f.IntVar(&b.runs, "runs", 3, "how often each timed step runs; the median counts")
 	f.IntSliceVar(&b.sizes, "sizes", []int{0, 50, 125, 250, 500, 1000}, "LSPs of each router, for the scaling table")
 	f.IntVar(&b.rate, "rate", 50_000, "reports a second in the churn")
+	f.IntVar(&b.delegated, "delegated", 100_000, "delegated LSPs, for reroute")
+	f.IntVar(&b.tedNodes, "ted-nodes", 50_000, "nodes, for learn; there are ten times as many links")
 	f.DurationVar(&b.soak, "soak", 10*time.Minute, "how long the churn lasts")
-	f.StringSliceVar(&b.only, "only", []string{"targets", "scaling", "topology", "slow", "churn"}, "the parts to run")
+	f.StringSliceVar(&b.only, "only", []string{"targets", "scaling", "topology", "reroute", "learn", "slow", "churn"}, "the parts to run")
 	f.StringVar(&b.plot, "plot", "", "write the scaling table to this file as SVG")
 	f.StringVar(&b.profiles, "profiles", "", "write a CPU and a heap profile of the churn to this folder")
 	cli.Main(cmd)
@@ -51,10 +55,11 @@ func (b *bench) run(ctx context.Context) error {
 	}
 	parts := map[string]func(context.Context) error{
 		"targets": b.targets, "scaling": b.scaling, "topology": b.withTopology, "slow": b.slowChannel, "churn": b.churn,
+		"reroute": b.reroute, "learn": b.learn,
 	}
 	for _, name := range b.only {
 		if parts[name] == nil {
-			return fmt.Errorf("--only has %q, which is none of targets, scaling, topology, slow and churn", name)
+			return fmt.Errorf("--only has %q, which is none of %v", name, slices.Sorted(maps.Keys(parts)))
 		}
 	}
 	for _, name := range b.only {

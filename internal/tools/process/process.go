@@ -26,9 +26,9 @@ const (
 // Instance is a running `pcepd serve`.
 type Instance struct {
 	*os.Process
-	// PCEP and Metrics are addresses.
-	PCEP, Metrics string
-	Admin         *admin.Client
+	// PCEP and Metrics are addresses, and so is BGP with --bgp-listen.
+	PCEP, Metrics, BGP string
+	Admin              *admin.Client
 
 	exited chan struct{}
 	mu     sync.Mutex
@@ -79,6 +79,8 @@ func (i *Instance) readLog(log io.Reader, listening chan<- struct{}) {
 			i.Admin = &admin.Client{URL: "http://" + line.Address}
 		case "listening for metrics":
 			i.Metrics = line.Address
+		case "listening for BGP-LS":
+			i.BGP = line.Address
 		case "listening for PCEP":
 			i.PCEP = line.Address
 			close(listening)
