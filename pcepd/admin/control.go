@@ -19,6 +19,8 @@ const (
 	Installed IntentPhase = "Installed"
 	// Installing means that the PCE has asked, or is about to, and waits.
 	Installing IntentPhase = "Installing"
+	// LSPDown means that the router has the wanted path, and reports the LSP as down.
+	LSPDown IntentPhase = "Down"
 	// NoPath means that nothing keeps to the constraints. An LSP that exists stays as it is.
 	NoPath IntentPhase = "NoPath"
 	// Rejected means that the router refused, did not answer, or cannot do what is asked.
@@ -43,6 +45,8 @@ type Intent struct {
 	Nodes        []string `json:"nodes,omitempty"`
 	WantedPath   []string `json:"wantedPath,omitempty"`
 	ReportedPath []string `json:"reportedPath,omitempty"`
+	// Control is nil if an earlier release wrote the record.
+	Control *Control `json:"control,omitempty"`
 }
 
 // Network is the topology in force, and its load.

@@ -10,6 +10,8 @@ type LSP struct {
 	Path
 	// OtherPaths is set during make-before-break.
 	OtherPaths []Path `json:"otherPaths,omitempty"`
+	// Control is set for an LSP that is delegated, was handed back, or is an intent's.
+	Control *Control `json:"control,omitempty"`
 }
 
 // Path is the latest report of one LSP-ID.

@@ -34,7 +34,8 @@ func encodeChunks(table *lspdb.Table, plspIDs []uint32, cutAt int) [][]byte {
 	return chunks
 }
 
-func applyChunk(table *lspdb.Table, value []byte) error {
+// readChunk calls set for each tunnel, which is valid only during the call.
+func readChunk(value []byte, set func(plspID uint32, tunnel lspdb.Tunnel)) error {
 	buffer := payloads.Get().(*[]byte)
 	defer payloads.Put(buffer)
 	payload, err := unseal(value, buffer)
@@ -57,7 +58,7 @@ func applyChunk(table *lspdb.Table, value []byte) error {
 				return damaged("PLSP-ID %d is malformed", plspID)
 			}
 		}
-		table.Restore(uint32(plspID), tunnel)
+		set(uint32(plspID), tunnel)
 		payload = payload[length:]
 	}
 	return nil

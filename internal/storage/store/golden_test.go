@@ -11,7 +11,7 @@ import (
 	"github.com/pce-operator/pce-operator/internal/protocol/labelsync"
 	"github.com/pce-operator/pce-operator/internal/settings"
 	"github.com/pce-operator/pce-operator/internal/storage/store"
-	"github.com/pce-operator/pce-operator/internal/te"
+	"github.com/pce-operator/pce-operator/internal/ted"
 	"github.com/pce-operator/pce-operator/internal/testing/pceptest"
 	"github.com/pce-operator/pce-operator/internal/testing/storetest"
 )
@@ -51,8 +51,8 @@ func TestFormat1OpensWhole(t *testing.T) {
 	show("capabilities", snapshot.Head.PCC.Names(), nil)
 	plan, err := store.Decode[store.Plan](snapshot.Plan)
 	show("plan", plan, err)
-	graph, err := te.New(cfg.Topology)
-	show("booked from pe1 to pe2", plan.Load[graph.Key(0)], err)
+	graph, err := ted.Declared(cfg.Topology)
+	show("booked from pe1 to pe2", plan.Load[uint64(graph.Links[0].ID)], err)
 	labels, err := store.Decode[labelsync.DB](snapshot.Labels)
 	show("labels", labels, err)
 	for _, plspID := range snapshot.Table.PLSPIDs() {

@@ -1,6 +1,10 @@
 package store
 
-import "net/netip"
+import (
+	"net/netip"
+
+	"github.com/fxamacker/cbor/v2"
+)
 
 // Plan is what a PCC's owner tells the other instances and the operator. It is
 // written with the head, so it is fenced like it, and goes when the PCC is forgotten.
@@ -9,11 +13,20 @@ import "net/netip"
 type Plan struct {
 	// Node is the PCC's name in the topology.
 	Node string `cbor:"1,keyasint,omitempty"`
-	// Load is the bit/s that the PCC's LSPs have or are promised, by te.Graph.Key.
+	// Load is the bit/s that the PCC's LSPs have or are promised, by ted.LinkID. The
+	// first release needs it, and it is written only while instances of that one run.
 	Load    map[uint64]uint64 `cbor:"2,keyasint,omitempty"`
 	Intents []Intent          `cbor:"3,keyasint,omitempty"`
-	// Labels is what the PCC has been sent for circuits, by Circuit.Serial.
+	// Labels is what the PCC has been sent for PCECC paths, by PCECCPath.Serial.
 	Labels map[uint64]HopLabels `cbor:"4,keyasint,omitempty"`
+
+	// Updates and Replies have the bandwidth that is promised beyond what the router reports.
+	Updates []Update `cbor:"5,keyasint,omitempty"`
+	Replies []Reply  `cbor:"6,keyasint,omitempty"`
+	// LoadIsCopy means that Load says nothing beyond those and the stored reports.
+	LoadIsCopy bool `cbor:"7,keyasint,omitempty"`
+	// Reasons is those of the delegated LSPs, for DecodeReasons.
+	Reasons cbor.RawMessage `cbor:"8,keyasint,omitempty"`
 }
 
 // Intent is an LSP that the cluster makes on the PCC.
@@ -34,12 +47,13 @@ type Intent struct {
 	Wanted   []string `cbor:"11,keyasint,omitempty"`
 	Reported []string `cbor:"12,keyasint,omitempty"`
 
-	// Circuits has two during make-before-break.
-	Circuits []Circuit `cbor:"13,keyasint,omitempty"`
+	// PCECCPaths has two during make-before-break.
+	PCECCPaths []PCECCPath `cbor:"13,keyasint,omitempty"`
+	Reasons    Reasons     `cbor:"14,keyasint,omitzero"`
 }
 
-// Circuit is one path of a PCECC LSP. Each of its routers' owners makes that router's labels.
-type Circuit struct {
+// PCECCPath is one path of a PCECC LSP. Each of its routers' owners makes that router's labels.
+type PCECCPath struct {
 	// Serial is a hash of the LSP and the path.
 	Serial   uint64     `cbor:"1,keyasint"`
 	Sender   netip.Addr `cbor:"2,keyasint"`
@@ -53,7 +67,7 @@ type Circuit struct {
 	UsedAs *uint16 `cbor:"8,keyasint,omitempty"`
 }
 
-// HopLabels is one router's labels for a circuit.
+// HopLabels is one router's labels for a PCECC path.
 type HopLabels struct {
 	In  uint32 `cbor:"1,keyasint,omitempty"`
 	Out uint32 `cbor:"2,keyasint,omitempty"`

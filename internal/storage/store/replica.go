@@ -36,7 +36,7 @@ func (r *Replica) Advance(k Keys, id string, raw Raw) (plspIDs []uint32, all boo
 	sum := before.Head.Sum
 	for sequence := before.Head.Next; sequence < head.Next; sequence++ {
 		chunk := raw.Chunks[k.chunk(id, sequence)]
-		if applyChunk(before.Table, chunk) != nil {
+		if readChunk(chunk, before.Table.Restore) != nil {
 			return nil, true, ErrDiverged
 		}
 		sum, plspIDs = crc32.Update(sum, castagnoli, chunk), appendPLSPIDs(plspIDs, chunk)
@@ -53,7 +53,7 @@ func (k Keys) ChunksFrom(id string, sequence uint64) (key, end string) {
 	return k.chunk(id, sequence), PrefixEnd(k.Chunks(id))
 }
 
-// appendPLSPIDs takes a chunk that applyChunk has passed.
+// appendPLSPIDs takes a chunk that readChunk has passed.
 func appendPLSPIDs(plspIDs []uint32, value []byte) []uint32 {
 	payload, _ := unseal(value, new([]byte))
 	for len(payload) > 0 {

@@ -58,7 +58,7 @@ func (k Keys) readChunks(h *Head, chunks map[string][]byte, table *lspdb.Table) 
 		if !ok {
 			return damaged("chunk %d is missing", sequence)
 		}
-		if err := applyChunk(table, value); err != nil {
+		if err := readChunk(value, table.Restore); err != nil {
 			return fmt.Errorf("chunk %d: %w", sequence, err)
 		}
 		sum = crc32.Update(sum, castagnoli, value)

@@ -1,5 +1,5 @@
-// Package adminserver serves the admin API. Every answer comes from etcd, so it
-// is the same on every instance, and shows only what is committed.
+// Package adminserver serves the admin API. Every answer comes from etcd, or from
+// the instance's watch on it, so it shows only what is committed.
 package adminserver
 
 import (
@@ -23,12 +23,13 @@ import (
 const maxRequests = 8
 
 type handler struct {
-	store   *etcdstore.Store
-	token   string
-	routes  map[string]route
-	room    chan struct{}
-	origins http.CrossOriginProtection
-	last    lastSnapshot
+	store    *etcdstore.Store
+	instance Instance
+	token    string
+	routes   map[string]route
+	room     chan struct{}
+	origins  http.CrossOriginProtection
+	last     lastSnapshot
 }
 
 type route struct {
@@ -37,8 +38,8 @@ type route struct {
 }
 
 // New returns the API. Without a token it is for loopback only.
-func New(s *etcdstore.Store, token string) http.Handler {
-	h := &handler{store: s, token: token, room: make(chan struct{}, maxRequests)}
+func New(s *etcdstore.Store, instance Instance, token string) http.Handler {
+	h := &handler{store: s, instance: instance, token: token, room: make(chan struct{}, maxRequests)}
 	h.routes = map[string]route{
 		"/v1/peers":     {http.MethodGet, h.peers},
 		"/v1/pces":      {http.MethodGet, h.pces},

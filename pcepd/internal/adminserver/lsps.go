@@ -52,7 +52,7 @@ func (h *handler) lsps(r *http.Request) (any, error) {
 			h.last.keep(snapshot)
 			break
 		}
-		lsp.Via = snapshot.via
+		lsp.Via, lsp.Control = snapshot.via, snapshot.control(&lsp)
 		page.LSPs = append(page.LSPs, lsp)
 	}
 	return page, nil
@@ -84,7 +84,8 @@ type sortedSnapshot struct {
 	*store.Snapshot
 	plspIDs []uint32
 	// via is the other PCE whose copy this is, or "".
-	via string
+	via     string
+	reasons func() map[uint32]store.LSPReasons
 }
 
 // snapshot reads a PCC's LSPs, from their freshest source. A later page reads only the head, if that has not changed.
@@ -108,7 +109,7 @@ func (h *handler) snapshot(ctx context.Context, id string, laterPage bool) (*sor
 	case snapshot.Err != nil:
 		return nil, snapshot.Err
 	}
-	return &sortedSnapshot{snapshot, snapshot.Table.PLSPIDs(), via}, nil
+	return &sortedSnapshot{snapshot, snapshot.Table.PLSPIDs(), via, sync.OnceValue(func() map[uint32]store.LSPReasons { return reasonsOf(snapshot.Plan) })}, nil
 }
 
 // lastSnapshot is the one snapshot that someone is paging through.

@@ -1,114 +1,71 @@
 package control
 
 import (
-	"fmt"
+	"cmp"
+	"maps"
+	"slices"
 
-	"github.com/pce-operator/pce-operator/internal/protocol/describe"
-	"github.com/pce-operator/pce-operator/internal/settings"
 	"github.com/pce-operator/pce-operator/internal/storage/store"
-	"github.com/pce-operator/pce-operator/pcepd/admin"
-	"github.com/pce-operator/pce-operator/pcepd/pcep"
+	"github.com/pce-operator/pce-operator/pcepd/internal/control/network"
 )
 
-// intent is an LSP that is wanted on this PCC, or was.
-type intent struct {
-	store.Intent
-	steering
-	// plspID is that of the tunnel with its name, or 0.
-	plspID uint32
-	// askedBandwidth is that of the last request, on top of the tunnel as it then was.
-	askedBandwidth uint64
-	askedOn        string
-	// askedCircuit is the serial of the circuit that it named.
-	askedCircuit uint64
+// intents is the records of the LSPs that are wanted on a PCC, or were.
+type intents struct {
+	// records is by LSP name. named has those names by PLSP-ID.
+	records map[string]*store.Intent
+	named   map[uint32]string
 }
 
-func (i *intent) set(phase admin.IntentPhase, format string, args ...any) {
-	i.Phase, i.Message = string(phase), fmt.Sprintf(format, args...)
+func newIntents(stored []store.Intent) intents {
+	in := intents{records: map[string]*store.Intent{}, named: map[uint32]string{}}
+	for _, record := range stored {
+		// PLSP-IDs may have been dealt anew, so the LSP is found by its name again.
+		record.PLSPID = 0
+		in.records[record.LSPName] = &record
+	}
+	return in
 }
 
-// waiting sets a phase, unless the router has refused or ignored the request.
-func (i *intent) waiting(phase admin.IntentPhase, what, doing string) {
-	switch {
-	case i.what == what && i.refusal != "":
-		i.set(admin.Rejected, "%s; trying again later", i.refusal)
-	case i.what == what && i.tries > 1:
-		i.set(admin.Rejected, "the router has not done as asked (%s); trying again later", doing)
-	default:
-		i.set(phase, "%s", doing)
-	}
-}
-
-// pursue takes the next step towards an intent, from what the router reports.
-func (c *Controller) pursue(s subject) {
-	i, spec := c.intents[s.intent], c.net.intents[s.intent]
-	if i == nil {
-		return
-	}
-	before := i.Intent
-	c.round.undos = append(c.round.undos, func() { i.Intent, c.intents[s.intent], c.queue[s] = before, i, true })
-	c.dirty = true
-
-	r, exists := c.newest(i.plspID)
-	i.PLSPID, i.State, i.Reported, i.Generation = i.plspID, "", nil, 0
-	if exists {
-		i.State, i.Reported = r.Flags.Operational().String(), describe.Hops(r.hops)
-	}
-	// The head end may have become another router's node.
-	if spec != nil && c.nodeName != spec.From && c.net.Graph != nil && !spec.Deleting {
-		if _, moved := c.net.Graph.Named(spec.From); moved {
-			spec = nil
+// add makes a record for each intent of a router that has none, and returns their names.
+// Without a node, an intent that is being deleted still finds its router by name.
+func (in intents) add(router network.Router) (added []string) {
+	node := router.NodeName()
+	for _, name := range router.IntentsFrom(cmp.Or(node, router.PeerName())) {
+		if spec := router.Intent(name); in.records[name] == nil && (node != "" || spec.Deleting) {
+			in.records[name], added = &store.Intent{LSPName: name, Name: spec.Name}, append(added, name)
 		}
 	}
-	if spec != nil {
-		i.Generation = spec.Generation
-	}
-	switch {
-	case spec == nil || spec.Deleting:
-		c.withdraw(s, i, spec, r, exists)
-	case exists && !r.Flags.Has(pcep.LSPCreate):
-		i.set(admin.Rejected, "the router has an LSP of its own with the name %s", i.LSPName)
-	case exists && !r.Flags.Has(pcep.LSPDelegate):
-		i.Ours = true
-		c.adopt(s, i, spec.SetupType, admin.Installing)
-	default:
-		i.Ours = i.Ours || exists
-		c.install(s, i, spec, r, exists)
-	}
+	return added
 }
 
-// withdraw deletes an LSP that we recorded as ours, or that its intent asks us to.
-// A configuration that merely lacks an intent, as after a wipe, has no record beside it.
-func (c *Controller) withdraw(s subject, i *intent, spec *settings.Intent, r report, exists bool) {
-	c.recharge(&i.booked, nil)
-	i.Wanted, i.Nodes = nil, nil
-	switch ours := exists && r.Flags.Has(pcep.LSPCreate) && (i.Ours || spec != nil); {
-	case !exists && i.refusal == "" && i.what == creating && c.now.Before(i.until):
-		i.set(admin.Deleting, "waiting for the LSP that was just asked for")
-	case !ours:
-		c.rest(s, &i.steering)
-		i.Circuits = nil
-		if i.set(admin.Deleted, ""); spec == nil {
-			delete(c.intents, s.intent)
+// bind notes the name that a PLSP-ID has now. It returns the intent that no longer has that LSP, and the one that has.
+func (in intents) bind(plspID uint32, name []byte) (lost, owner string) {
+	if was, ok := in.named[plspID]; ok && was != string(name) {
+		in.records[was].PLSPID, lost = 0, was
+		delete(in.named, plspID)
+	}
+	record := in.records[string(name)]
+	if record == nil {
+		return lost, ""
+	}
+	delete(in.named, record.PLSPID)
+	record.PLSPID, in.named[plspID] = plspID, record.LSPName
+	return lost, record.LSPName
+}
+
+func (in intents) remove(name string) {
+	delete(in.named, in.records[name].PLSPID)
+	delete(in.records, name)
+}
+
+func (in intents) names() []string { return slices.Sorted(maps.Keys(in.records)) }
+
+// sorted returns the records that have been decided on, by name.
+func (in intents) sorted() (records []store.Intent) {
+	for _, name := range in.names() {
+		if record := in.records[name]; record.Phase != "" {
+			records = append(records, *record)
 		}
-	case !r.Flags.Has(pcep.LSPDelegate):
-		c.adopt(s, i, describe.SetupType(r.objects), admin.Deleting)
-	default:
-		c.ask(s, &i.steering, "delete", i.plspID, func(srpID uint32) pcep.Message {
-			request := srp(srpID, describe.SetupType(r.objects))
-			request.Flags = pcep.SRPRemove
-			// FRR needs D.
-			return pcep.NewMessage(pcep.MsgPCInitiate, request, &pcep.LSP{PLSPID: r.PLSPID, Flags: pcep.LSPDelegate})
-		})
-		i.waiting(admin.Deleting, "delete", "deleting the LSP")
 	}
-}
-
-// adopt takes over an orphan (RFC 8281 section 6).
-func (c *Controller) adopt(s subject, i *intent, setup pcep.SetupType, phase admin.IntentPhase) {
-	plspID := i.plspID
-	c.ask(s, &i.steering, "adopt", plspID, func(srpID uint32) pcep.Message {
-		return pcep.NewMessage(pcep.MsgPCInitiate, srp(srpID, setup), &pcep.LSP{PLSPID: plspID, Flags: pcep.LSPDelegate})
-	})
-	i.waiting(phase, "adopt", "taking over the orphaned LSP")
+	return records
 }

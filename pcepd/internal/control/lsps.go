@@ -1,214 +1,203 @@
 package control
 
 import (
-	"math"
-	"net/netip"
-	"slices"
+	"fmt"
+	"reflect"
+	"time"
 
-	"github.com/pce-operator/pce-operator/internal/protocol/describe"
 	"github.com/pce-operator/pce-operator/internal/protocol/lspdb"
-	"github.com/pce-operator/pce-operator/internal/te"
+	"github.com/pce-operator/pce-operator/internal/protocol/lspstate"
+	"github.com/pce-operator/pce-operator/internal/storage/store"
+	"github.com/pce-operator/pce-operator/pcepd/internal/control/bandwidth"
+	"github.com/pce-operator/pce-operator/pcepd/internal/control/delegation"
+	"github.com/pce-operator/pce-operator/pcepd/internal/control/network"
+	"github.com/pce-operator/pce-operator/pcepd/internal/control/placement"
+	"github.com/pce-operator/pce-operator/pcepd/internal/control/schedule"
 	"github.com/pce-operator/pce-operator/pcepd/pcep"
 )
 
-// lsp is a tunnel that has bandwidth, is delegated, or is an intent's. Others are not tracked.
-type lsp struct {
-	// load is what its reported paths take.
-	load   charge
-	intent *intent
-	steering
+// lsps takes a PCC's delegated LSPs and intents through the four stages. This file has the first.
+type lsps struct {
+	*env
+	schedule *schedule.Schedule
+	intents  intents
+	// rescan means that every tunnel must be read, and not only those that changed.
+	rescan bool
+
+	// busy means that a job is under way. No other starts until its steps, which wait in proposed, are settled.
+	busy     bool
+	proposed []proposal
+	// reviewed is the load that the entries were last checked against.
+	reviewed   *bandwidth.Load
+	nextReview time.Time
 }
 
-// report is one path of a tunnel, decoded.
-type report struct {
-	objects []pcep.Object
-	*pcep.LSP
-	hops []pcep.Hop
+func newLSPs(e *env, plan *store.Plan) *lsps {
+	l := &lsps{env: e, schedule: schedule.New(), intents: newIntents(plan.Intents), rescan: true}
+	for _, record := range plan.Intents {
+		l.schedule.Add(schedule.Key{Intent: record.LSPName}).SetReasons(record.Reasons)
+	}
+	for plspID, r := range store.DecodeReasons(plan.Reasons) {
+		entry := l.schedule.Add(schedule.Key{PLSPID: plspID})
+		entry.NameSum = r.NameSum
+		entry.SetReasons(r.Reasons)
+	}
+	for _, u := range plan.Updates {
+		key := schedule.Key{Intent: u.Name}
+		if l.intents.records[u.Name] == nil {
+			key = schedule.Key{PLSPID: u.PLSPID}
+			l.schedule.Add(key).NameSum = store.NameSum([]byte(u.Name))
+		}
+		l.schedule.SetUpdate(key, placement.Inherited(u, e.now), e.now)
+	}
+	l.addIntents()
+	for _, key := range l.schedule.Keys() {
+		l.schedule.Enqueue(key, schedule.Reported)
+	}
+	return l
 }
 
-func reportsOf(tunnel lspdb.Tunnel) []report {
-	var reports []report
-	for _, bytes := range tunnel.Paths() {
-		objects, _ := pcep.DecodeObjects(bytes)
-		if r := (report{objects: objects, LSP: pcep.First[*pcep.LSP](objects)}); r.LSP != nil && pcep.First[*pcep.ERO](objects) != nil {
-			r.hops = pcep.First[*pcep.ERO](objects).Hops
-			reports = append(reports, r)
+func (l *lsps) addIntents() {
+	for _, name := range l.intents.add(l.router) {
+		l.schedule.Add(schedule.Key{Intent: name})
+		l.rescan = true
+	}
+}
+
+// networkChanged queues what a new configuration or TED affects.
+func (l *lsps) networkChanged(before network.Router) {
+	l.addIntents()
+	change := l.router.TED.Since(before.TED)
+	if change.All = change.All || before.NodeName() != l.router.NodeName(); change.All || before.TED != l.router.TED {
+		l.schedule.TEDChanged(change)
+	}
+	for _, name := range l.intents.names() {
+		if before.Profile() != l.router.Profile() || l.intents.records[name].Phase == "" || !reflect.DeepEqual(before.Intent(name), l.router.Intent(name)) {
+			l.schedule.Enqueue(schedule.Key{Intent: name}, schedule.Reported)
 		}
 	}
-	return reports
 }
 
-func (r report) lspID() uint16 {
-	ids, _ := r.Identifiers()
-	return ids.LSPID
-}
-
-// newest returns the path that a tunnel is on, or moving to.
-func (c *Controller) newest(plspID uint32) (report, bool) {
-	reports := reportsOf(c.session.Table.Get(plspID))
-	if len(reports) == 0 {
-		return report{}, false
-	}
-	return slices.MaxFunc(reports, func(a, b report) int { return int(int16(a.lspID() - b.lspID())) }), true
-}
-
-// ends returns where an LSP begins and ends, as far as its report says.
-func (r report) ends() (source, destination netip.Addr) {
-	if ids, ok := r.Identifiers(); ok && !ids.Endpoint.IsUnspecified() {
-		return ids.Sender, ids.Endpoint
-	}
-	if ends := pcep.First[*pcep.EndPoints](r.objects); ends != nil {
-		return ends.Source, ends.Destination
-	}
-	for _, o := range r.objects {
-		if a, ok := o.Body.(*pcep.Association); ok && a.Type == pcep.AssociationSRPolicy {
-			if id, _ := a.TLVs.Get(pcep.TLVExtendedAssociationID); len(id) > 4 {
-				destination, _ = netip.AddrFromSlice(id[4:])
-				return a.Source, destination
+// readReports queues the LSPs that the router has reported, and calls each with their tunnels.
+func (l *lsps) readReports(each func(plspID uint32, tunnel lspdb.Tunnel)) {
+	plspIDs, all := l.Table.Unread.Take()
+	l.dirty = l.dirty || l.router.LegacyInstances && (all || len(plspIDs) > 0)
+	if all || l.rescan {
+		for _, plspID := range l.tracked() {
+			if l.Table.Get(plspID) == nil {
+				l.read(plspID, nil, true)
+			}
+		}
+		for _, plspID := range l.Table.PLSPIDs() {
+			tunnel := l.Table.Get(plspID)
+			if l.read(plspID, tunnel, all); all {
+				each(plspID, tunnel)
 			}
 		}
 	}
-	return source, destination
-}
-
-func (c *Controller) headEnd(r report) (te.Node, bool) {
-	source, _ := r.ends()
-	if node, ok := c.net.Graph.At(source); ok {
-		return node, true
+	for _, plspID := range plspIDs {
+		tunnel := l.Table.Get(plspID)
+		l.read(plspID, tunnel, true)
+		each(plspID, tunnel)
 	}
-	return c.node, c.nodeName != ""
+	l.rescan = false
 }
 
-// maxReads is how many LSPs a round follows over the topology without the turn.
-// After a failover every session has all of its own to follow, and if they did so
-// at once, the routers that are still being claimed would wait behind them (invariant 6).
-const maxReads = 32
-
-// behind reports whether rounds must wait for the turn.
-func (c *Controller) behind() bool {
-	table := c.session.Table
-	return c.net.Graph != nil && (table.Unread.Exceeds(maxReads) || c.reindex) && table.Len() > maxReads
+// tracked returns the PLSP-IDs of all entries.
+func (l *lsps) tracked() (plspIDs []uint32) {
+	for _, key := range l.schedule.Keys() {
+		if plspID := l.plspIDOf(key); plspID != 0 {
+			plspIDs = append(plspIDs, plspID)
+		}
+	}
+	return plspIDs
 }
 
-func (c *Controller) readLSPs() {
-	table := c.session.Table
-	plspIDs, all := table.Unread.Take()
-	if c.net.Graph == nil && len(c.intents)+len(c.lsps) == 0 {
-		c.reindex = false
+func (l *lsps) plspIDOf(key schedule.Key) uint32 {
+	if record := l.intents.records[key.Intent]; record != nil {
+		return record.PLSPID
+	}
+	return key.PLSPID
+}
+
+// read finds out whose a tunnel is, without decoding it. One that has not changed is queued only if it is new here.
+func (l *lsps) read(plspID uint32, tunnel lspdb.Tunnel, changed bool) {
+	name, key := lspstate.Name(tunnel), schedule.Key{PLSPID: plspID}
+	lost, owner := l.intents.bind(plspID, name)
+	if lost != "" || owner != "" && (changed || l.rescan) {
+		l.schedule.Enqueue(schedule.Key{Intent: lost}, schedule.Reported)
+		l.schedule.Enqueue(schedule.Key{Intent: owner}, schedule.Reported)
+		l.dirty = true
+	}
+	if u := l.schedule.Update(l.keyOf(plspID)); u.Denied && changed {
+		u.Denied = false
+		l.schedule.SetUpdate(l.keyOf(plspID), u, l.now)
+	}
+	if owner != "" {
+		l.checkRevocation(plspID, l.schedule.Get(schedule.Key{Intent: owner}), tunnel)
+	}
+	entry := l.schedule.Get(key)
+	if entry != nil && (tunnel == nil || owner != "" || entry.NameSum != store.NameSum(name)) {
+		l.schedule.Remove(key)
+		entry, l.dirty = nil, true
+	}
+	delegated := owner == "" && lspstate.Delegated(tunnel)
+	if entry == nil && delegated {
+		entry, changed = l.schedule.Add(key), true
+		entry.NameSum = store.NameSum(name)
+	}
+	if entry == nil {
 		return
 	}
-	if all || c.reindex {
-		plspIDs, c.dirty = table.PLSPIDs(), true
-		for plspID := range c.lsps {
-			if table.Get(plspID) == nil {
-				c.readLSP(plspID)
-			}
-		}
+	refused := delegated && !l.Flags.Has(pcep.LSPUpdate)
+	if refused && !entry.Refused {
+		l.out.Errors = append(l.out.Errors, &pcep.Error{Code: pcep.ErrNotDelegated, LSP: &pcep.LSP{PLSPID: plspID}, Cause: delegation.NoUpdates})
 	}
-	c.reindex = false
-	for _, plspID := range plspIDs {
-		c.readLSP(plspID)
+	if entry.Refused = refused; changed {
+		l.schedule.Enqueue(key, schedule.Reported)
 	}
 }
 
-func (c *Controller) readLSP(plspID uint32) {
-	tunnel, l := c.session.Table.Get(plspID), c.lsps[plspID]
-	if l == nil {
-		l = &lsp{}
-	}
-	if l.intent != nil {
-		if c.queue[subject{intent: l.intent.LSPName}] = true; l.intent.plspID == plspID {
-			l.intent.plspID = 0
-		}
-	}
-	var wanted uint64
-	if l.intent = c.intents[string(tunnel.Name())]; l.intent != nil {
-		l.intent.plspID, c.queue[subject{intent: l.intent.LSPName}] = plspID, true
-		// A router may accept a bandwidth and not report it.
-		wanted = l.intent.Bandwidth
-	}
-
-	var load charge
-	delegated := false
-	for _, r := range reportsOf(tunnel) {
-		delegated = delegated || r.Flags.Has(pcep.LSPDelegate)
-		if bits := max(wanted, bandwidthOf(r.objects)); bits > 0 && c.net.Graph != nil {
-			if from, ok := c.headEnd(r); ok {
-				// The paths of one tunnel share their reservation.
-				load = load.sharedWith(c.chargeOf(follow(c.net.Graph, from, r.actualHops()), bits))
-				if len(c.requests.holds) > 0 && len(load.beyond(l.load)) > 0 {
-					c.fulfilHold(r.hops)
-				}
-			}
-		}
-	}
-	c.recharge(&l.load, load)
-
-	s := subject{plspID: plspID}
-	if delegated && l.intent == nil {
-		c.queue[s] = true
-	} else {
-		c.rest(s, &l.steering)
-	}
-	if c.lsps[plspID] = l; len(load) == 0 && !delegated && l.intent == nil {
-		delete(c.lsps, plspID)
+// checkRevocation is RFC 8281 section 6: a router may not take back an LSP that a PCE made.
+func (l *lsps) checkRevocation(plspID uint32, entry *schedule.Entry, tunnel lspdb.Tunnel) {
+	const errCannotRevoke pcep.ErrorCode = 19<<8 | 7
+	was := entry.Delegated == plspID
+	if entry.Delegated = 0; lspstate.Delegated(tunnel) {
+		entry.Delegated = plspID
+	} else if was && lspstate.Initiated(tunnel) {
+		l.out.Errors = append(l.out.Errors, pcep.Errorf(errCannotRevoke, "the router revoked the delegation of PLSP-ID %d, which this PCE made", plspID))
 	}
 }
 
-// actualHops is the ERO, or if the router chose some or all of the way, the RRO.
-func (r report) actualHops() []pcep.Hop {
-	vague := len(r.hops) == 0 || slices.ContainsFunc(r.hops, func(h pcep.Hop) bool { return h.Loose })
-	if rro := pcep.First[*pcep.RRO](r.objects); vague && rro != nil && len(rro.Hops) > 0 {
-		return rro.Hops
+// refused takes an error about the requests with some SRP-IDs or, without any, about an LSP, which may be nil.
+func (l *lsps) refused(srpIDs []uint32, lsp *pcep.LSP, code pcep.ErrorCode) {
+	if len(srpIDs) == 0 && lsp != nil {
+		srpIDs = []uint32{l.schedule.Update(l.keyOf(lsp.PLSPID)).SRPID}
 	}
-	return r.hops
+	for _, key := range l.schedule.Answered(srpIDs) {
+		u := l.schedule.Update(key).Refused(fmt.Sprintf("the router answered with PCErr %v", code))
+		if tunnel := l.Table.Get(l.plspIDOf(key)); tunnel != nil && (code == pcep.ErrNotDelegated || code == pcep.ErrUnknownPLSPID) {
+			u.Denied = true
+		}
+		l.schedule.SetUpdate(key, u, l.now)
+		l.schedule.Enqueue(key, schedule.Reported)
+		l.dirty = true
+	}
 }
 
-// maxBandwidth keeps a router's figure from overflowing any sum.
-const maxBandwidth = 1e14
-
-func bandwidthOf(objects []pcep.Object) uint64 {
-	return uint64(math.Round(max(0, min(describe.Bandwidth(objects), maxBandwidth))))
+func (l *lsps) keyOf(plspID uint32) schedule.Key {
+	if name, ok := l.intents.named[plspID]; ok {
+		return schedule.Key{Intent: name}
+	}
+	return schedule.Key{PLSPID: plspID}
 }
 
-// follow walks a route, as far as the topology knows its hops.
-func follow(g *te.Graph, from te.Node, hops []pcep.Hop) *te.Walk {
-	w := g.Walk(from)
-	for _, hop := range hops {
-		switch h := hop.Subobject.(type) {
-		case pcep.PrefixHop:
-			w.Address(h.Prefix.Addr(), hop.Loose)
-		case pcep.UnnumberedHop:
-			w.Address(h.RouterID, hop.Loose)
-		case pcep.LabelHop:
-		case pcep.SRHop:
-			if label, ok := h.Label(); ok {
-				w.Label(label)
-			} else if h.NAI.Remote.IsValid() {
-				w.Address(h.NAI.Remote, false)
-			} else {
-				w.Address(h.NAI.Local, true)
-			}
-		default:
-			w.Lost = true
+// closed counts a Close as the refusal of what the router has not answered. The paths stay promised.
+func (l *lsps) closed() {
+	for key, u := range l.schedule.Updates() {
+		if u.SRPID != 0 && u.Request != "" && u.Refusal == "" && u.AskedOn == placement.Fingerprint(l.Table.Get(l.plspIDOf(key))) {
+			u.Refusal, u.Overdue, l.dirty = "the router closed the session instead of answering", true, true
+			l.schedule.SetUpdate(key, u, l.now)
 		}
 	}
-	return w
-}
-
-// Trace returns the links that a PCC's tunnel takes.
-func (n *Network) Trace(router Router, tunnel lspdb.Tunnel) (links []int) {
-	c := &Controller{net: n}
-	if node, ok := n.NodeOf(router); ok {
-		c.node, c.nodeName = node, n.Graph.Nodes[node].Name
-	}
-	for _, r := range reportsOf(tunnel) {
-		if from, ok := c.headEnd(r); ok {
-			for _, share := range follow(n.Graph, from, r.actualHops()).Shares {
-				links = append(links, share.Arc.Link())
-			}
-		}
-	}
-	slices.Sort(links)
-	return slices.Compact(links)
 }

@@ -3,60 +3,95 @@ package control
 import (
 	"bytes"
 	"fmt"
-	"maps"
 	"slices"
 	"time"
 
+	"github.com/pce-operator/pce-operator/internal/protocol/lspdb"
+	"github.com/pce-operator/pce-operator/internal/protocol/lspstate"
 	"github.com/pce-operator/pce-operator/internal/storage/store"
+	"github.com/pce-operator/pce-operator/pcepd/internal/control/bandwidth"
+	"github.com/pce-operator/pce-operator/pcepd/internal/control/pcecc"
+	"github.com/pce-operator/pce-operator/pcepd/internal/control/requests"
+	"github.com/pce-operator/pce-operator/pcepd/pcep"
 )
 
-// maxDecisions bounds a round, so that the session's timers get their turn.
-const maxDecisions = 100
-
-// round is decisions on their way to etcd.
+// round is what is on its way to etcd. None of it has taken effect yet.
 type round struct {
-	// turn allows booking; books means that it happened.
-	turn, books bool
-	// loads and own are one snapshot of the ledger, taken when first needed.
-	loads *Loads
-	own   map[uint64]uint64
-	// One of these runs: the sends after the commit, or the undos, backwards, after a conflict.
-	sends, undos []func()
+	at      time.Time
+	steps   []proposal
+	answers []requests.Answer
+	labels  *pcecc.Change
+	// plan is nil if it is as stored.
+	plan []byte
+	// jobs start after the commit, so that the load that they read has this PCC's latest reports.
+	jobs []*Job
 }
 
-// Round takes in the changed LSPs, decides, and returns what to commit with the
-// head. If that is empty, what was decided has been sent already. Unless
-// deciding, it only brings the load up to date. An error ends the session.
-func (c *Controller) Round(now time.Time, deciding, turn bool) (store.ControlWrite, error) {
-	if deciding && !turn && c.behind() {
-		return store.ControlWrite{}, nil
-	}
-	c.now, c.round = now, &round{turn: turn && !now.Before(c.net.settled)}
-	c.readLSPs()
-	c.expireHolds()
-	c.wake()
+// Round takes in the changed LSPs, and returns what to commit with them and the
+// head. If Pending is then true, there must be a commit even if that is empty.
+//
+// Unless serving, it starts and sends nothing. Load is nil unless the PCC has
+// the booking lock, and must then have all that etcd had when it got the lock.
+// An error ends the session.
+func (c *Controller) Round(now time.Time, serving bool, load *bandwidth.Load) (store.ControlWrite, error) {
+	c.now, c.round = now, &round{at: now}
+	c.lsps.readReports(c.takeUpReply)
+	c.dirty = c.requests.replies.Expire(now) || c.dirty
 	var write store.ControlWrite
-	if deciding {
-		c.decideAll()
-		write.Labels = c.refreshLabels()
+	if serving {
+		write = c.decide(load)
 	}
-	if len(c.starved) > 0 && c.nextStarved.IsZero() {
-		c.nextStarved = now.Add(starvedInterval)
+	r := c.round
+	if c.dirty || len(r.steps)+len(r.answers) > 0 {
+		if plan := c.encodePlan(r); !bytes.Equal(plan, c.plan) {
+			r.plan, write.Plan = plan, plan
+		}
 	}
-	if c.dirty {
-		write.Plan = c.changedPlan()
-	}
-	if c.dirty = false; c.round.books {
-		write.Books, write.Seen = true, c.round.loads.booking
-	}
+	c.dirty = false
 	if size := len(write.Plan) + len(write.Labels); size > store.MaxControlWrite {
 		c.Conflicted()
 		return store.ControlWrite{}, c.tooLarge(size)
 	}
-	if write.Empty() {
+	if write.Empty() && (!c.Table.Unsaved.Any() || !slices.ContainsFunc(r.jobs, func(j *Job) bool { return j.CatchUp })) {
 		c.Committed(now)
 	}
 	return write, nil
+}
+
+// takeUpReply frees a reply's bandwidth in the same commit that stores the LSP that took its path.
+func (c *Controller) takeUpReply(plspID uint32, tunnel lspdb.Tunnel) {
+	if replies := &c.requests.replies; len(replies.List) > 0 && lspstate.Reserves(tunnel) {
+		lsp := lspstate.Read(plspID, tunnel)
+		c.dirty = replies.Reported(&lsp, func(hops []pcep.Hop) bool { return c.shared.Bandwidth.Takes(c.router.ID, plspID, hops) }) || c.dirty
+	}
+}
+
+// decide fills the round.
+func (c *Controller) decide(load *bandwidth.Load) (write store.ControlWrite) {
+	if load != nil && load.TED != c.router.TED {
+		load = nil
+	}
+	r, draft := c.round, load.Draft()
+	c.lsps.schedule.Wake(c.now)
+	r.answers, r.steps = c.requests.admit(draft), c.lsps.admit(draft)
+	if len(r.answers) > 0 || slices.ContainsFunc(r.steps, func(p proposal) bool { return p.Step.Booking != nil }) {
+		write.Books, write.Seen = true, load.Booking
+	}
+	if c.labels.Terms.Enabled {
+		if r.labels = c.labels.Refresh(c.labelSource()); r.labels != nil {
+			write.Labels = r.labels.Value
+		}
+	}
+	if c.requests.due() {
+		r.jobs = append(r.jobs, c.requests.job(&c.requests.reserving, true))
+	}
+	// A job that began now would not see the round's labels.
+	if r.labels == nil {
+		if job := c.lsps.job(pcecc.View{Sent: c.labels.Sent, Published: c.shared.PCECC.Published()}); job != nil {
+			r.jobs = append(r.jobs, job)
+		}
+	}
+	return write
 }
 
 func (c *Controller) tooLarge(size int) error {
@@ -67,60 +102,31 @@ func (c *Controller) tooLarge(size int) error {
 	return err
 }
 
-func (c *Controller) decideAll() {
-	if c.round.turn {
-		c.answerWithBandwidth()
-		maps.Copy(c.queue, c.booking)
-		clear(c.booking)
-	}
-	list := c.queue.sorted()
-	for _, s := range list[:min(len(list), maxDecisions)] {
-		delete(c.queue, s)
-		delete(c.booking, s)
-		delete(c.starved, s)
-		if s.intent != "" {
-			c.pursue(s)
-		} else {
-			c.steer(s)
-		}
-	}
-}
-
-// changedPlan returns the plan if it is not the stored one: empty if there is none to store.
-func (c *Controller) changedPlan() []byte {
-	plan := store.Plan{Node: c.nodeName, Load: c.load, Labels: c.labels.sent}
-	for _, name := range slices.Sorted(maps.Keys(c.intents)) {
-		if c.intents[name].Phase != "" {
-			plan.Intents = append(plan.Intents, c.intents[name].Intent)
-		}
-	}
-	value := []byte{}
-	if len(plan.Load)+len(plan.Intents)+len(plan.Labels) > 0 {
-		value = store.Encode(plan)
-	}
-	if bytes.Equal(value, c.plan) {
-		return nil
-	}
-	c.round.sends = append(c.round.sends, func() { c.plan = value })
-	return value
-}
-
 // Pending reports whether a round awaits its commit.
 func (c *Controller) Pending() bool { return c.round != nil }
 
 // Committed sends what the round decided.
 func (c *Controller) Committed(now time.Time) {
-	c.now = now
-	for _, send := range c.round.sends {
-		send()
+	r := c.round
+	if c.now = now; r.plan != nil {
+		c.plan = r.plan
 	}
-	c.round = nil
+	c.settle(true)
+	if r.labels != nil {
+		c.out.Messages, c.dirty = append(c.out.Messages, c.labels.Committed(r.labels)...), true
+		c.lsps.labelsChanged()
+	}
 }
 
-// Conflicted takes the round back: another instance has booked meanwhile.
+// Conflicted drops the round: another instance has booked meanwhile.
 func (c *Controller) Conflicted() {
-	for _, undo := range slices.Backward(c.round.undos) {
-		undo()
-	}
-	c.round, c.dirty = nil, true
+	c.settle(false)
+	c.dirty = true
+}
+
+func (c *Controller) settle(committed bool) {
+	r := c.round
+	c.requests.settle(r.answers, committed)
+	c.lsps.settle(r, committed)
+	c.round, c.out.Jobs = nil, append(c.out.Jobs, r.jobs...)
 }

@@ -73,7 +73,7 @@ func Run(ctx context.Context, o Options) error {
 	go warnOfQuota(ctx, instance.Store, o.Log)
 	s := server.New(instance)
 	health.server.Store(s)
-	defer serveHTTP(adminSocket, adminserver.New(instance.Store, token), o.Log)()
+	defer serveHTTP(adminSocket, adminserver.New(instance.Store, s, token), o.Log)()
 
 	err = s.Run(ctx)
 	if errors.Is(err, server.ErrNoConfig) {

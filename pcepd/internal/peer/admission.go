@@ -86,7 +86,7 @@ func (m *Machine) Configure(now time.Time, cfg *Config) {
 		return
 	}
 	if m.control != nil {
-		m.control.Configure(m.router(), cfg.Network)
+		m.control.Configure(cfg.Network)
 	}
 	if m.sync != nil {
 		m.sync.MaxLSPs = m.policy.MaxLSPs

@@ -83,7 +83,7 @@ func (m *Machine) writeClaim() {
 	var offer pcep.DBVersion
 	offer, status.Version = lspsync.Offer(status.Version, m.session.Remote, flags)
 
-	m.control = control.New(m.env.Ledger, m.router(), m.config.Network, snapshot)
+	m.control = control.New(m.now, m.env.Shared, m.config.Network, m.id, m.env.Address, snapshot)
 	var write store.ControlWrite
 	if ours == nil {
 		labels, value, err := m.control.OpenLabels(m.now, m.policy, m.session.Remote, m.env.Claim)

@@ -139,6 +139,9 @@ func (m *Machine) refreshStatus() {
 		if c.leaving == nil && !errors.Is(cause, session.ErrClosedByPeer) {
 			m.recordError(cause)
 		}
+		if errors.Is(cause, session.ErrClosedByPeer) && m.control.Started() {
+			m.control.Closed(m.now)
+		}
 	}
 	if m.sync != nil {
 		c.status.Version, c.status.Sync = m.sync.Version, m.sync.State()
@@ -162,7 +165,7 @@ func (m *Machine) plan() {
 	c := &m.commits
 	due := session.Due(m.planDeadline(), m.now)
 	switch write := m.round(m.dirty() && due); {
-	case m.dirty() && due || !write.Empty():
+	case m.dirty() && due || m.control.Pending():
 		c.writer.Commit(c.status, m.table, write)
 		c.plannedSince, c.dirtySince, c.urgent, c.verify = c.dirtySince, time.Time{}, false, false
 	case m.dirty():

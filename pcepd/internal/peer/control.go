@@ -5,72 +5,59 @@ import (
 	"time"
 
 	"github.com/pce-operator/pce-operator/internal/protocol/session"
-	"github.com/pce-operator/pce-operator/internal/settings"
 	"github.com/pce-operator/pce-operator/internal/storage/store"
 	"github.com/pce-operator/pce-operator/pcepd/internal/control"
 	"github.com/pce-operator/pce-operator/pcepd/pcep"
 )
 
-// Config is a configuration, indexed.
-type Config struct {
-	*settings.Admission
-	Network *control.Network
+// booking is the machine's hold on its instance's booking lock.
+type booking struct {
+	held bool
+	// load came with the lock, and serves one round.
+	load *control.Load
 }
 
-// NewConfig indexes cfg, which follows previous unless that is nil. If the
-// topology is invalid, the result has the previous one, and the error says why.
-func NewConfig(cfg *settings.Config, keys store.Keys, previous *Config, now time.Time) (*Config, error) {
-	var last *control.Network
-	if previous != nil {
-		last = previous.Network
-	}
-	network, err := control.NewNetwork(cfg, string(keys), last, now)
-	return &Config{settings.NewAdmission(cfg), network}, err
-}
-
-func (m *Machine) router() control.Router {
-	return control.Router{ID: m.id, Address: m.env.Address, Declared: m.declared}
-}
-
-// Turn returns the machine's claim on its instance's turn to book bandwidth.
-func (m *Machine) Turn() Slot {
+// Booking returns the machine's claim on its instance's lock for booking bandwidth.
+func (m *Machine) Booking() Slot {
 	switch {
-	case m.holdsTurn && m.phase != finished:
+	case m.booking.held && m.phase != finished:
 		return HoldsSlot
-	case m.serving() && m.control.WantsTurn(m.now):
+	case m.serving() && m.control.WantsBooking():
 		return WantsSlot
 	default:
 		return NoSlot
 	}
 }
 
-// TakeTurn gives the machine the turn. The ledger should have caught up with etcd.
-func (m *Machine) TakeTurn(now time.Time) {
+// Book gives the machine the lock, and a load with all that etcd had committed once the lock was taken.
+func (m *Machine) Book(now time.Time, load *control.Load) {
 	defer m.step(now)()
-	m.holdsTurn = m.Turn() == WantsSlot
+	if m.Booking() == WantsSlot {
+		m.booking = booking{true, load}
+	}
 }
 
-// Wake has the machine look at the ledger.
+// JobDone answers one of Effects.Jobs.
+func (m *Machine) JobDone(now time.Time, job *control.Job) {
+	defer m.step(now)()
+	if m.serving() {
+		m.control.Finished(now, job)
+	}
+}
+
+// Wake has the machine look at Env.Shared.
 func (m *Machine) Wake(now time.Time) { m.step(now)() }
 
 // receiveRequests lets requests outlive the read buffer.
 func (m *Machine) receiveRequests(frame pcep.Frame) {
 	if msg, ok := m.session.Decode(bytes.Clone(frame)); ok {
-		m.refuse(m.control.Request(m.now, msg, len(frame)))
+		m.control.Request(m.now, msg, len(frame))
 	}
 }
 
-func (m *Machine) refuse(faults []*pcep.Error) {
-	for _, fault := range faults {
-		if fault.Code == pcep.ErrUnsupportedSetupType { // RFC 8408 section 5
-			m.session.Fail(fault)
-		}
-		m.session.Refuse(fault)
-	}
-}
-
-// steer does what needs no commit. Nothing is sent before the PCC's sync has ended.
-func (m *Machine) steer() {
+// runControl does what needs no commit. No path is sent before the PCC's sync has ended.
+func (m *Machine) runControl() {
+	defer m.takeControlOutput()
 	if !m.serving() || !m.sync.Complete() {
 		return
 	}
@@ -87,29 +74,51 @@ func (m *Machine) steer() {
 			m.notice(LabelsSynchronized{Mode: status.LastSync.Mode, Updates: status.LastSync.Reports})
 		}
 	}
-	faults, err := m.control.Answer(m.now)
-	if m.refuse(faults); err != nil {
+	if err := m.control.Answer(m.now); err != nil {
 		m.session.Fail(err)
 	}
 }
 
+func (m *Machine) takeControlOutput() {
+	if m.sync == nil {
+		return
+	}
+	out := m.control.TakeOutput()
+	if !m.session.IsUp() {
+		return
+	}
+	for _, fault := range out.Errors {
+		if fault.Code == pcep.ErrUnsupportedSetupType { // RFC 8408 section 5
+			m.session.Fail(fault)
+		}
+		m.session.Refuse(fault)
+	}
+	for _, msg := range out.Messages {
+		m.session.Send(msg)
+	}
+	for _, reason := range out.Updates {
+		m.notice(Updated{Reason: reason})
+	}
+	m.effects.Jobs = append(m.effects.Jobs, out.Jobs...)
+}
+
 // round lets the controller decide, and returns what to commit with the head.
-// It runs with every commit, so that changes are stored with their load, unless they are many.
+// It runs with every commit, so that a report is stored with the plan that it changes.
 func (m *Machine) round(committing bool) store.ControlWrite {
-	due := committing || m.serving() && (m.holdsTurn || m.control.Due(m.now))
-	if !due || !m.control.Started() {
-		m.holdsTurn = false
+	load := m.booking.load
+	m.booking = booking{}
+	if due := committing || m.serving() && (load != nil || m.control.Due(m.now)); !due || !m.control.Started() {
 		return store.ControlWrite{}
 	}
-	write, err := m.control.Round(m.now, m.serving(), m.holdsTurn)
-	if m.holdsTurn = write.Books; err != nil {
+	write, err := m.control.Round(m.now, m.serving(), load)
+	if m.booking.held = write.Books; err != nil {
 		m.session.Fail(err)
 	}
 	return write
 }
 
 func (m *Machine) roundCommitted(conflict bool) {
-	if m.holdsTurn = false; conflict {
+	if m.booking = (booking{}); conflict {
 		m.control.Conflicted()
 	} else {
 		m.control.Committed(m.now)

@@ -186,10 +186,10 @@ func TestFreeBandwidthCountsAllPCCs(t *testing.T) {
 	p.send(pcreq(5, pcep.SetupRSVP, 4, bandwidth(100))).expect("PCRep RP=5 " + rsvpViaP2 + " BW=100")
 }
 
-func TestManyLSPsAreCommittedAtOnceAndFollowedInTurn(t *testing.T) {
+func TestLSPsAreCommittedAndCountedWhileSearchesWait(t *testing.T) {
 	c := networked(t)
 	syncs := func(lsps uint32) *conn {
-		c.noTurn = true
+		c.noJobs = true
 		p := c.syncing("pe1").send(path(1, "moves", sync|pcep.LSPDelegate, []uint32{3, 4}))
 		for plspID := uint32(2); plspID <= lsps; plspID++ {
 			p.send(path(plspID, fmt.Sprint("lsp", plspID), sync, []uint32{2, 4}, bandwidth(2)))
@@ -198,21 +198,16 @@ func TestManyLSPsAreCommittedAtOnceAndFollowedInTurn(t *testing.T) {
 	}
 	has := func(lsps int, booked uint64) {
 		t.Helper()
-		loads, _ := c.ledger.Loads("")
-		if got := loads.Booked[c.indexed.Network.Graph.Key(0)]; c.head().LSPs != lsps || got != booked {
+		if got := c.load().Booked(0); c.head().LSPs != lsps || got != booked {
 			t.Fatalf("%d LSPs and %d bit/s, want %d and %d", c.head().LSPs, got, lsps, booked)
 		}
 	}
 	p := syncs(41)
-	has(41, 0)
-	c.noTurn = false
+	has(41, 80)
+	c.noJobs = false
 	p.wait(0).expect("PCUpd SRP=1 PLSP=1 D " + rsvpViaP2).drop()
 	has(41, 80)
-
-	// The last session's load stands until the next has its own, which it leaves behind even without the turn.
-	p = syncs(46)
-	has(46, 80)
-	p.drop()
+	syncs(46).drop()
 	has(46, 90)
 }
 
@@ -229,9 +224,9 @@ func TestBandwidthIsNotGivenWithoutEtcd(t *testing.T) {
 	p := networked(t).synced("pe1")
 	p.etcdAway = true
 	p.send(pcreq(1, pcep.SetupSR, 4, bandwidth(80)), pcreq(2, pcep.SetupSR, 4)).expect("PCRep RP=2 " + srViaP2).
-		send(pcreq(3, pcep.SetupSR, 4, bandwidth(8))).wait(5 * time.Second).expect("PCRep RP=3 NO-PATH vector=01")
+		wait(5 * time.Second).expect("PCRep RP=1 NO-PATH vector=01").send(pcreq(3, pcep.SetupSR, 4, bandwidth(80))).wait(time.Second).expect()
 	p.etcdAway = false
-	p.wait(time.Second).expect("PCRep RP=1 " + srViaP2 + " BW=80")
+	p.wait(time.Second).expect("PCRep RP=3 " + srViaP2 + " BW=80")
 }
 
 func TestDelegatedLSPMovesOnlyForAReason(t *testing.T) {
@@ -240,7 +235,6 @@ func TestDelegatedLSPMovesOnlyForAReason(t *testing.T) {
 		path(1, "best", delegated, []uint32{16004}, bandwidth(8)),
 		path(2, "as good", delegated, []uint32{16002, 16004}),
 		path(3, "not ours to move", 0, []uint32{3, 4}),
-		path(4, "beyond us", delegated, []uint32{3, 4}, &pcep.Association{Type: 2, Source: node(1)}),
 		path(5, "no better way", delegated, []uint32{3, 4}, &pcep.LSPA{IncludeAll: 4}),
 	).expect()
 
@@ -256,7 +250,7 @@ func TestIgnoredUpdateIsRepeatedWithBackOff(t *testing.T) {
 	update := func(srpID int) string { return fmt.Sprintf("PCUpd SRP=%d PLSP=1 D %s BW=8", srpID, rsvpViaP2) }
 	networked(t).synced("pe1").reports(worse).expect(update(1)).
 		reports(worse).wait(9 * time.Second).expect().wait(time.Second).expect(update(2)).
-		send(pceptest.PCErr(pcep.ErrNotDelegated, 2)).wait(19 * time.Second).expect().wait(time.Second).expect(update(3)).
+		send(pceptest.PCErr(24<<8|1, 2)).wait(19 * time.Second).expect().wait(time.Second).expect(update(3)).
 		reports(path(1, "a", remove, nil)).wait(time.Hour).expect()
 }
 

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"net/netip"
+	"reflect"
 	"slices"
 	"strings"
 	"testing"
@@ -13,6 +14,7 @@ import (
 	"github.com/pce-operator/pce-operator/internal/protocol/session"
 	"github.com/pce-operator/pce-operator/internal/settings"
 	"github.com/pce-operator/pce-operator/internal/storage/store"
+	"github.com/pce-operator/pce-operator/internal/ted"
 	"github.com/pce-operator/pce-operator/internal/testing/pceptest"
 	"github.com/pce-operator/pce-operator/internal/testing/storetest"
 	"github.com/pce-operator/pce-operator/pcepd/admin"
@@ -39,38 +41,66 @@ type cluster struct {
 	now  time.Time
 	cfg  *settings.Config
 	etcd storetest.Memory
-	// etcdAway fails reads and writes; ownerAlive is every owner's answer; noSlots holds triggers back, and noTurn rounds.
-	etcdAway, ownerAlive, noSlots, noTurn bool
-	claims                                uint64
-	ledger                                *control.Ledger
-	indexed                               *Config
-	// lagging keeps commits from the ledger.
-	lagging bool
+	// etcdAway fails reads and writes; ownerAlive is every owner's answer; noSlots holds triggers back, noBooking bookings, and noJobs jobs.
+	etcdAway, ownerAlive, noSlots, noBooking, noJobs bool
+	claims                                           uint64
+	shared                                           *control.Shared
+	indexed                                          *Config
+	// lagging keeps commits from shared until one fails. legacy means that an instance of the first release runs.
+	lagging, legacy bool
 }
 
 func newCluster(t *testing.T) *cluster {
 	cfg := settings.Default()
 	cfg.AdmitAny, cfg.SpeakerEntityID = true, "pce"
-	return &cluster{t: t, now: time.Unix(1<<30, 0), cfg: cfg, etcd: storetest.Memory{}, ledger: control.NewLedger(keys)}
+	return &cluster{t: t, now: time.Unix(1<<30, 0), cfg: cfg, etcd: storetest.Memory{}, shared: control.NewShared(keys)}
 }
 
 // config indexes cfg as it is now.
 func (c *cluster) config() *Config {
 	stored, _ := store.Decode[settings.Config](store.Encode(c.cfg))
-	indexed, err := NewConfig(&stored, keys, c.indexed, c.now)
-	if err != nil {
-		c.t.Fatal(err)
+	var graph *ted.Graph
+	if stored.Topology != nil {
+		var err error
+		if graph, err = ted.Declared(stored.Topology); err != nil {
+			c.t.Fatal(err)
+		}
 	}
-	c.indexed = indexed
-	return indexed
+	if c.indexed != nil && c.indexed.Network.TED != nil && reflect.DeepEqual(c.indexed.Topology, stored.Topology) {
+		graph = c.indexed.Network.TED.Graph
+	}
+	c.indexed = NewConfig(&stored, keys, c.indexed).With(graph, c.legacy)
+	return c.indexed
 }
 
 func (c *cluster) commit(txn *store.Txn) store.Result {
 	result := c.etcd.Commit(txn)
 	if !c.lagging || !result.Applied {
-		c.ledger.Apply(c.etcd.Under(keys.Control()), true)
+		c.shared.Apply(c.etcd, true)
 	}
 	return result
+}
+
+// load is the link load that the instance has seen.
+func (c *cluster) load() *control.Load {
+	if c.indexed.Network.TED == nil {
+		return nil
+	}
+	return c.shared.Bandwidth.Load(c.indexed.Network, c.now, 0)
+}
+
+// runJob runs the first job that does not wait for etcd, and reports whether there was one.
+func (p *conn) runJob() bool {
+	i := slices.IndexFunc(p.jobs, func(job *control.Job) bool { return !job.CatchUp || !p.etcdAway })
+	if i < 0 || p.noJobs {
+		return false
+	}
+	job := p.jobs[i]
+	p.jobs = slices.Delete(p.jobs, i, i+1)
+	job.CountLoad(p.now)
+	job.Run(p.t.Context(), func() bool { return false })
+	p.m.JobDone(p.now, job)
+	return true
 }
 
 // conn is the PCC's end of a connection to a Machine.
@@ -80,11 +110,12 @@ type conn struct {
 	received []byte
 	hungUp   bool
 	notices  []Notice
+	jobs     []*control.Job
 }
 
 func (c *cluster) dial(env ...func(*Env)) *conn {
 	c.claims++
-	e := Env{Keys: keys, Layout: store.DefaultLayout, Ledger: c.ledger, Instance: "a", Incarnation: 1, Claim: c.claims, Address: netip.MustParseAddr("192.0.2.1")}
+	e := Env{Keys: keys, Layout: store.DefaultLayout, Shared: c.shared, Instance: "a", Incarnation: 1, Claim: c.claims, Address: netip.MustParseAddr("192.0.2.1")}
 	for _, change := range env {
 		change(&e)
 	}
@@ -122,6 +153,7 @@ func (p *conn) perform() *conn {
 	for {
 		e := p.m.TakeEffects()
 		p.received, p.hungUp, p.notices = append(p.received, e.Send...), p.hungUp || e.Hangup, append(p.notices, e.Notices...)
+		p.jobs = append(p.jobs, e.Jobs...)
 		switch slot, _ := p.m.Slot(); {
 		case e.Load != "" && p.etcdAway:
 			p.m.Loaded(p.now, nil, away)
@@ -135,8 +167,9 @@ func (p *conn) perform() *conn {
 			p.m.Written(p.now, p.commit(e.Write), nil)
 		case slot == WantsSlot && !p.noSlots:
 			p.m.Granted(p.now)
-		case p.m.Turn() == WantsSlot && !p.noTurn:
-			p.m.TakeTurn(p.now)
+		case p.m.Booking() == WantsSlot && !p.noBooking && !p.etcdAway:
+			p.m.Book(p.now, p.load())
+		case p.runJob():
 		default:
 			return p
 		}

@@ -141,7 +141,7 @@ func TestExplicitIntents(t *testing.T) {
 	intent.Nodes = []string{"pe1", "p3", "pe4"}
 	c.synced("pe1").expect("PCInitiate SRP=1 PLSP=0 D " + srViaP3)
 	intent.Nodes = []string{"pe1", "pe4"}
-	c.synced("pe1").expect().phase("NoPath: no link from pe1 to pe4")
+	c.synced("pe1").expect().phase("NoPath: no link leads from pe1 to pe4")
 	intent.Nodes, intent.Labels = nil, []uint32{777, 888}
 	c.synced("pe1").expect("PCInitiate SRP=1 PLSP=0 D [777 888]")
 }

@@ -224,7 +224,7 @@ func TestLabelHistoryIsBounded(t *testing.T) {
 }
 
 // The lines are those of all four routers, in the order in which things happened.
-func TestCircuitGoesEgressFirstAndMakesBeforeItBreaks(t *testing.T) {
+func TestPCECCPathGoesEgressFirstAndMakesBeforeItBreaks(t *testing.T) {
 	c := networked(t)
 	c.cfg.Policy.LabelSync = settings.LabelsDelta
 	var routers []*dialogue

@@ -24,7 +24,7 @@ import (
 type Env struct {
 	Keys   store.Keys
 	Layout store.Layout
-	Ledger *control.Ledger
+	Shared *control.Shared
 	// Instance and Incarnation name this process; Claim is a random number for this connection.
 	Instance           string
 	Incarnation, Claim uint64
@@ -51,7 +51,9 @@ type Effects struct {
 	// Ask asks the head's owner whether that session is alive. Answer with Answered.
 	Ask *store.Head
 	// Write runs a transaction. Answer with Written.
-	Write   *store.Txn
+	Write *store.Txn
+	// Jobs run beside the caller's loop, at any time. Answer each with JobDone.
+	Jobs    []*control.Job
 	Notices []Notice
 }
 
@@ -89,11 +91,11 @@ type Machine struct {
 	claim claim
 	table *lspdb.Table
 	// sync is nil until the session is up.
-	sync      *lspsync.PCE
-	commits   commits
-	triggers  triggers
-	control   *control.Controller
-	holdsTurn bool
+	sync     *lspsync.PCE
+	commits  commits
+	triggers triggers
+	control  *control.Controller
+	booking  booking
 	// reported counts reports until the next notice.
 	reported int
 }
@@ -202,10 +204,11 @@ func (m *Machine) settle() {
 		}
 	}
 	m.recordOutcomes()
-	m.steer()
+	m.runControl()
 	m.trigger()
 	m.recordFaults()
 	m.commit()
+	m.takeControlOutput()
 	m.effects.Send = append(m.effects.Send, m.session.TakeOutput()...)
 	if cause := m.session.Ended(); cause != nil && !m.hungUp {
 		m.hungUp, m.effects.Hangup = true, true
@@ -223,7 +226,7 @@ func (m *Machine) begin() {
 	m.commits.urgent = m.sync.Complete()
 	m.triggers = triggers{up: m.now, began: m.now}
 	m.scheduleAudit()
-	m.control.Up(control.Session{Open: m.session.Remote, Flags: terms.Flags, Table: m.table, NextSRPID: m.sync.NextSRPID, Send: m.session.Send})
+	m.control.Up(control.Session{Open: m.session.Remote, Flags: terms.Flags, Table: m.table, NextSRPID: m.sync.NextSRPID})
 	m.notice(Established{Mode: terms.Mode})
 }
 

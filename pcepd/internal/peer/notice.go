@@ -5,6 +5,7 @@ import (
 
 	"github.com/pce-operator/pce-operator/internal/protocol/lspsync"
 	"github.com/pce-operator/pce-operator/internal/protocol/session"
+	"github.com/pce-operator/pce-operator/pcepd/admin"
 )
 
 // Notice is news for logs and metrics: one of the types below.
@@ -30,6 +31,8 @@ type (
 		Mode    lspsync.Mode
 		Updates int
 	}
+	// Updated is a PCUpd or PCInitiate that was sent.
+	Updated struct{ Reason admin.Reason }
 	// Committed is a commit, and the age of its oldest change.
 	Committed struct{ Lag time.Duration }
 	// Fault is a PCErr, sent or received.

@@ -42,7 +42,7 @@ func (m *Machine) receiveError(msg pcep.Message) {
 	if fault == nil {
 		return
 	}
-	m.control.Refused(srpID, fault.Code)
+	m.control.Refused(m.now, msg)
 	if (fault.Code == pcep.ErrCannotSync || fault.Code == pcep.ErrTriggerNotAdvertised) && !m.sync.Refused(srpID) {
 		m.session.Fail(fmt.Errorf("the PCC cannot complete its sync: PCErr %v", fault.Code))
 	}

@@ -44,7 +44,7 @@ func TestErrorsAreJSONWithACause(t *testing.T) {
 	c.must(c.raw(a).open("gone", "UT").Close())
 	c.peerIs("plain", synced)
 	c.peerIs("gone", func(p admin.Peer) bool { return p.Session == admin.Down && !p.Since.IsZero() })
-	open, guarded := adminserver.New(c.store, ""), adminserver.New(c.store, "token")
+	open, guarded := adminserver.New(c.store, &c.newest, ""), adminserver.New(c.store, &c.newest, "token")
 	for _, r := range []struct {
 		api         http.Handler
 		method, url string

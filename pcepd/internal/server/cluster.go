@@ -66,18 +66,28 @@ func (m *member) serveRegistration(ctx context.Context) error {
 
 	leaseCtx, end := context.WithCancel(ctx)
 	var duties sync.WaitGroup
-	// The configuration comes after the ledger, so no router is served from half of the picture.
+	// The configuration comes after the plans and the list of instances, so no router is served from half of the picture.
 	followConfig := sync.OnceFunc(func() {
 		duties.Go(func() {
 			registration.FollowConfig(leaseCtx, func(c *settings.Config, err error) { m.stored(leaseCtx, c, err) })
 		})
 	})
+	followPlans := sync.OnceFunc(func() {
+		duties.Go(func() {
+			registration.FollowControl(leaseCtx, m.paths.watch, func(values map[string][]byte, reset bool) {
+				if m.paths.shared.Apply(values, reset) {
+					m.conns.wakeAll()
+				}
+				followConfig()
+			})
+		})
+	})
 	duties.Go(func() {
-		registration.FollowControl(leaseCtx, func(values map[string][]byte, reset bool) {
-			if m.ledger.Apply(values, reset) {
-				m.conns.wakeAll()
+		registration.FollowLegacy(leaseCtx, func(present bool) {
+			if m.legacyInstances.Swap(present) != present {
+				m.reconfigure(nil)
 			}
-			followConfig()
+			followPlans()
 		})
 	})
 	duties.Go(func() { m.feeds.Follow(leaseCtx, registration) })

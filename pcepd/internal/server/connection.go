@@ -37,12 +37,12 @@ type connection struct {
 	registration uint64
 	slot         peer.Slot
 	granted      <-chan struct{}
-	// endTurn is not nil while the connection has asked for the turn to book, or has it.
-	endTurn func()
-	hasTurn bool
-	logRate *rate.Limiter
-	hungUp  bool
-	closing sync.WaitGroup
+	// endBooking is not nil while the connection waits for the booking lock, or has it: then booked is set.
+	endBooking func()
+	booked     bool
+	logRate    *rate.Limiter
+	hungUp     bool
+	closing    sync.WaitGroup
 
 	// inputs carries calls on the machine into the loop.
 	inputs chan func(now time.Time)
@@ -82,7 +82,7 @@ func (c *connection) serve(ctx context.Context) {
 
 	c.config, c.registration = s.config.Load(), s.registrations.Load()
 	env := peer.Env{
-		Keys: s.opts.Store.Keys, Layout: store.DefaultLayout, Ledger: s.ledger, Instance: s.opts.Name, Incarnation: s.self.Incarnation,
+		Keys: s.opts.Store.Keys, Layout: store.DefaultLayout, Shared: s.paths.shared, Instance: s.opts.Name, Incarnation: s.self.Incarnation,
 		Claim: c.claim, SessionID: uint8(s.sessionIDs.Add(1)), Address: c.address, MD5Key: s.listener.md5Key(c.address),
 		Full: s.remembered.Load() >= int64(s.opts.Limits.Peers),
 	}

@@ -39,11 +39,14 @@ func (c *connection) perform(ctx context.Context, e peer.Effects) {
 			c.post(ctx, func(now time.Time) { m.Written(now, result, err) })
 		}()
 	}
+	for _, job := range e.Jobs {
+		go c.runJob(ctx, job, m.ID())
+	}
 	for _, notice := range e.Notices {
 		c.report(notice)
 	}
 	c.followSlot()
-	c.followTurn(ctx)
+	c.followBooking(ctx)
 	c.up.Store(m.IsUp())
 	c.lsps.Store(int64(m.LSPs()))
 	c.noteLabels()
@@ -61,33 +64,4 @@ func (c *connection) followSlot() {
 	if c.slot, c.granted = slot, nil; slot == peer.WantsSlot {
 		c.granted = c.server.slots.Request(c.claim, priority)
 	}
-}
-
-// followTurn does the same for the instance's turn to book bandwidth.
-func (c *connection) followTurn(ctx context.Context) {
-	turn, s := c.machine.Turn(), c.server
-	if c.endTurn != nil && (turn == peer.NoSlot || turn == peer.WantsSlot && c.hasTurn) {
-		c.endTurn()
-		c.endTurn, c.hasTurn = nil, false
-	}
-	if turn != peer.WantsSlot || c.endTurn != nil {
-		return
-	}
-	ctx, c.endTurn = context.WithCancel(ctx)
-	go func() {
-		select {
-		case s.turn <- struct{}{}:
-			defer func() { <-s.turn }()
-		case <-ctx.Done():
-			return
-		}
-		s.opts.Store.AwaitBooking(ctx, s.ledger.Booking)
-		c.post(ctx, func(now time.Time) {
-			if ctx.Err() == nil {
-				c.hasTurn = true
-				c.machine.TakeTurn(now)
-			}
-		})
-		<-ctx.Done()
-	}()
 }

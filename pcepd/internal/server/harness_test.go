@@ -10,6 +10,7 @@ import (
 	"net/netip"
 	"slices"
 	"sync"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -23,6 +24,8 @@ import (
 	"github.com/pce-operator/pce-operator/internal/tools/fleet"
 	"github.com/pce-operator/pce-operator/pcepd/admin"
 	"github.com/pce-operator/pce-operator/pcepd/internal/adminserver"
+	"github.com/pce-operator/pce-operator/pcepd/internal/control"
+	"github.com/pce-operator/pce-operator/pcepd/internal/control/network"
 	"github.com/pce-operator/pce-operator/pcepd/pcc"
 	"github.com/pce-operator/pce-operator/pcepd/pcep"
 )
@@ -41,6 +44,26 @@ type cluster struct {
 	// api answers from etcd, as any instance's does.
 	api *admin.Client
 	cfg *settings.Config
+	// newest is the instance that was started last.
+	newest newest
+}
+
+// newest gives the admin API the topology and the load of an instance.
+type newest struct{ server atomic.Pointer[Server] }
+
+func (n *newest) Network() *network.Network {
+	if s := n.server.Load(); s != nil {
+		return s.Network()
+	}
+	return nil
+}
+
+func (n *newest) Load(ctx context.Context, net *network.Network) (*control.Load, error) {
+	return n.server.Load().Load(ctx, net)
+}
+
+func (n *newest) Search(ctx context.Context, job func(context.Context)) error {
+	return n.server.Load().Search(ctx, job)
 }
 
 func newCluster(t *testing.T, change func(*settings.Config)) *cluster {
@@ -48,7 +71,7 @@ func newCluster(t *testing.T, change func(*settings.Config)) *cluster {
 	c := &cluster{t: t, endpoint: etcdtest.Start(t), cfg: settings.Default()}
 	c.client = c.dial()
 	c.store = etcdstore.New(c.client, "test")
-	api := httptest.NewServer(adminserver.New(c.store, "token"))
+	api := httptest.NewServer(adminserver.New(c.store, &c.newest, "token"))
 	t.Cleanup(api.Close)
 	c.api, c.cfg.AdmitAny = &admin.Client{URL: api.URL, Token: "token"}, true
 	c.configure(change)
@@ -104,6 +127,7 @@ func (c *cluster) start(name string, changes ...func(*Options)) *instance {
 	i.stop = func() { cancel(); running.Wait() }
 	c.t.Cleanup(i.stop)
 	c.eventually(i.Ready)
+	c.newest.server.Store(i.Server)
 	return i
 }
 

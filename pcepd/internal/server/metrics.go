@@ -10,7 +10,7 @@ import (
 type metrics struct {
 	reports, reportsSaved, bytesSaved, refusals, takeovers prometheus.Counter
 	syncs, errors, drift                                   *prometheus.CounterVec
-	labelSyncs                                             *prometheus.CounterVec
+	updates, labelSyncs                                    *prometheus.CounterVec
 	labelSyncUpdates                                       prometheus.Counter
 	syncDuration                                           *prometheus.HistogramVec
 	commitLag                                              prometheus.Histogram
@@ -52,6 +52,7 @@ func newMetrics(s *Server) *metrics {
 		refusals:         counter("pcepd_refusals_total", "Connections turned away."),
 		takeovers:        counter("pcepd_takeovers_total", "PCCs taken over from another instance."),
 		syncs:            counters("pcepd_syncs_total", "Finished LSP synchronizations.", "mode"),
+		updates:          counters("pcepd_updates_total", "PCUpd and PCInitiate messages sent.", "reason"),
 		labelSyncs:       counters("pcepd_label_syncs_total", "Label synchronizations sent or skipped.", "mode"),
 		labelSyncUpdates: counter("pcepd_label_sync_updates_total", "Label updates sent in synchronizations."),
 		errors:           counters("pcepd_errors_total", "PCErr messages.", "direction", "type", "value"),

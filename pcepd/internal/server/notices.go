@@ -15,6 +15,8 @@ func (c *connection) report(notice peer.Notice) {
 	switch n := notice.(type) {
 	case peer.Reported:
 		metrics.reports.Add(float64(n.Reports))
+	case peer.Updated:
+		metrics.updates.WithLabelValues(string(n.Reason)).Inc()
 	case peer.Committed:
 		metrics.commitLag.Observe(n.Lag.Seconds())
 	case peer.Refused:

@@ -37,7 +37,7 @@ func TestARestoredVersionIsNotOfferedToARouterThatCountedUpToItAgain(t *testing.
 	c := newCluster(t, nil)
 	proxy := etcdtest.NewProxy(t, c.endpoint)
 	c.endpoint = proxy.URL
-	api := httptest.NewServer(adminserver.New(etcdstore.New(c.dial(), "test"), "token"))
+	api := httptest.NewServer(adminserver.New(etcdstore.New(c.dial(), "test"), &c.newest, "token"))
 	defer api.Close()
 	c.api.URL = api.URL
 	pce := c.start("a")

@@ -18,7 +18,6 @@ import (
 	"github.com/pce-operator/pce-operator/internal/settings"
 	"github.com/pce-operator/pce-operator/internal/storage/etcdstore"
 	"github.com/pce-operator/pce-operator/internal/storage/store"
-	"github.com/pce-operator/pce-operator/pcepd/internal/control"
 	"github.com/pce-operator/pce-operator/pcepd/internal/feed"
 	"github.com/pce-operator/pce-operator/pcepd/internal/peer"
 	"github.com/pce-operator/pce-operator/pcepd/internal/sites"
@@ -81,17 +80,17 @@ type Server struct {
 	slots   *etcdstore.Slots
 	feeds   *feed.Service
 	sites   *sites.Sites
-	ledger  *control.Ledger
-	// turn holds a token while one connection books bandwidth.
-	turn chan struct{}
+	paths   pathControl
 
 	// config is nil until configured is closed.
 	config        atomic.Pointer[peer.Config]
 	configured    chan struct{}
 	reconfiguring sync.Mutex
-	listener      listener
-	conns         connections
-	refusals      refusals
+	// legacyInstances is as in network.Network.
+	legacyInstances atomic.Bool
+	listener        listener
+	conns           connections
+	refusals        refusals
 
 	registered, draining atomic.Bool
 	// registrations counts registrations. After each, every session checks that it still owns its PCC.
@@ -106,8 +105,7 @@ func New(opts Options) *Server {
 		opts:       opts,
 		self:       store.Instance{Incarnation: nonZero(), Name: opts.Name, Started: time.Now().UnixMilli(), Features: store.FeatureTED},
 		slots:      etcdstore.NewSlots(),
-		ledger:     control.NewLedger(opts.Store.Keys),
-		turn:       make(chan struct{}, 1),
+		paths:      newPathControl(opts.Store.Keys),
 		configured: make(chan struct{}),
 		conns:      connections{limits: opts.Limits, byClaim: map[uint64]*connection{}},
 		refusals:   refusals{changed: make(chan struct{}, 1), logRate: rate.NewLimiter(20, 200)},

@@ -27,7 +27,7 @@ func newTwoSites(t *testing.T, change func(*settings.Config)) twoSites {
 	west := &cluster{t: t, endpoint: etcdtest.Start(t), cfg: settings.Default()}
 	west.client = west.dial()
 	west.store = etcdstore.New(west.client, "test")
-	api := httptest.NewServer(adminserver.New(west.store, "token"))
+	api := httptest.NewServer(adminserver.New(west.store, &west.newest, "token"))
 	t.Cleanup(api.Close)
 	west.api, west.cfg.AdmitAny = &admin.Client{URL: api.URL, Token: "token"}, true
 

@@ -1,8 +1,6 @@
 package server
 
 import (
-	"time"
-
 	"github.com/pce-operator/pce-operator/internal/settings"
 	"github.com/pce-operator/pce-operator/internal/ted"
 	"github.com/pce-operator/pce-operator/pcepd/internal/peer"
@@ -15,19 +13,17 @@ func (s *Server) setTED(*ted.Graph) { s.reconfigure(nil) }
 func (s *Server) reconfigure(stored *settings.Config) {
 	s.reconfiguring.Lock()
 	defer s.reconfiguring.Unlock()
-	last := s.config.Load()
-	if stored == nil {
-		stored = last.Config
+	next := s.config.Load()
+	if stored != nil {
+		next = peer.NewConfig(stored, s.opts.Store.Keys, next)
+	} else if next == nil {
+		return
 	}
-	cfg := *stored
-	if cfg.Topology = nil; s.TED() != nil {
-		cfg.Topology = s.TED().Topology()
+	next = next.With(s.TED(), s.legacyInstances.Load())
+	if t := next.Network.TED; t != nil && t.Limited {
+		s.paths.watch.NeedLSPs()
 	}
-	indexed, err := peer.NewConfig(&cfg, s.opts.Store.Keys, last, time.Now())
-	if err != nil {
-		s.opts.Log.Error("keeping the last good topology", "cause", err)
-	}
-	if s.config.Swap(indexed) == nil {
+	if s.config.Swap(next) == nil {
 		close(s.configured)
 	}
 	s.conns.wakeAll()

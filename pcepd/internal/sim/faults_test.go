@@ -8,6 +8,7 @@ import (
 
 	"github.com/pce-operator/pce-operator/internal/protocol/labelsync"
 	"github.com/pce-operator/pce-operator/internal/settings"
+	"github.com/pce-operator/pce-operator/internal/ted"
 	"github.com/pce-operator/pce-operator/pcepd/internal/peer"
 	"github.com/pce-operator/pce-operator/pcepd/pcep"
 )
@@ -131,10 +132,15 @@ func (w *world) configure(cfg *settings.Config) {
 	if w.network != nil {
 		cfg.Topology, cfg.Intents = w.network.Topology, w.network.Intents
 	}
-	indexed, err := peer.NewConfig(cfg, keys, w.config, w.now)
-	if w.config = indexed; err != nil {
-		w.failf("%v", err)
+	var graph *ted.Graph
+	if cfg.Topology != nil {
+		var err error
+		if graph, err = ted.Declared(cfg.Topology); err != nil {
+			w.failf("%v", err)
+		}
 	}
+	indexed := peer.NewConfig(cfg, keys, w.config).With(graph, false)
+	w.config = indexed
 	for _, i := range w.instances {
 		w.tell(i, func(m *peer.Machine) { m.Configure(w.now, indexed) })
 	}

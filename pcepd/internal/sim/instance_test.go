@@ -1,11 +1,11 @@
 package sim
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"net/netip"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/pce-operator/pce-operator/internal/storage/store"
@@ -27,8 +27,8 @@ type instance struct {
 	backlog []func()
 	conns   []*conn
 	expiry  store.Expiry
-	ledger  *control.Ledger
-	// watch brings it the plans.
+	shared  *control.Shared
+	// watch brings it the commits.
 	watch pipe
 }
 
@@ -43,12 +43,12 @@ type conn struct {
 	toPCE, toPCC pipe
 	// arrived is the start of a message to the router.
 	arrived           []byte
-	granting, turning bool
+	granting, booking bool
 }
 
 func (w *world) startInstance() *instance {
-	i := &instance{incarnation: w.Uint64() | 1, ledger: control.NewLedger(keys)}
-	i.ledger.Apply(w.etcd.Under(keys.Control()), true)
+	i := &instance{incarnation: w.Uint64() | 1, shared: control.NewShared(keys)}
+	i.shared.Apply(w.etcd, true)
 	w.after(w.upTo(5*time.Second), func() { w.reap(i) })
 	return i
 }
@@ -66,7 +66,7 @@ func (i *instance) run(do func()) {
 func (w *world) accept(i *instance, r *router) *conn {
 	c := &conn{w: w, instance: i, router: r, claim: w.Uint64() | 1}
 	c.machine = peer.New(w.now, peer.Env{
-		Keys: keys, Layout: layout, Ledger: i.ledger, Instance: fmt.Sprintf("%04x", i.incarnation>>48), Incarnation: i.incarnation,
+		Keys: keys, Layout: layout, Shared: i.shared, Instance: fmt.Sprintf("%04x", i.incarnation>>48), Incarnation: i.incarnation,
 		Claim: c.claim, Address: netip.AddrFrom4([4]byte{192, 0, 2, byte(w.IntN(4))}),
 	}, w.config)
 	i.conns = append(i.conns, c)
@@ -107,13 +107,45 @@ func (c *conn) perform(e peer.Effects) {
 		c.granting = true
 		w.after(w.latency(), func() { c.input(func() { c.granting = false; m.Granted(w.now) }) })
 	}
-	if m.Turn() == peer.WantsSlot && !c.turning {
-		c.turning = true
-		w.after(w.latency(), func() { c.input(func() { c.turning = false; m.TakeTurn(w.now) }) })
+	for _, job := range e.Jobs {
+		c.runJob(job)
+	}
+	if m.Booking() == peer.WantsSlot && !c.booking {
+		c.booking = true
+		c.catchUp(func() {
+			var load *control.Load
+			if n := w.config.Network; n.TED != nil {
+				load = c.instance.shared.Bandwidth.Load(n, w.now, 0)
+			}
+			w.after(w.latency(), func() { c.input(func() { c.booking = false; m.Book(w.now, load) }) })
+		})
 	}
 	c.alarm.set(w, m.Deadline(), func() { c.input(func() { m.Tick(w.now) }) })
 	if m.Finished() {
 		c.instance.conns = slices.DeleteFunc(c.instance.conns, func(other *conn) bool { return other == c })
+	}
+}
+
+// catchUp runs do once the instance has seen all that is committed now.
+func (c *conn) catchUp(do func()) {
+	if w := c.w; w.now.Before(w.etcdAway) {
+		w.at(w.etcdAway, func() { c.catchUp(do) })
+	} else {
+		c.instance.watch.then(w, func() { c.instance.run(do) })
+	}
+}
+
+func (c *conn) runJob(job *control.Job) {
+	w := c.w
+	run := func() {
+		job.CountLoad(w.now)
+		job.Run(context.Background(), func() bool { return w.unlucky(10) })
+		w.after(w.latency(), func() { c.input(func() { c.machine.JobDone(w.now, job) }) })
+	}
+	if job.CatchUp {
+		c.catchUp(run)
+	} else {
+		w.after(w.latency(), func() { c.instance.run(run) })
 	}
 }
 
@@ -212,7 +244,7 @@ func (w *world) commit(r *router, txn *store.Txn) store.Result {
 	}
 	values := map[string][]byte{}
 	for _, op := range txn.Ops {
-		if result.Applied && strings.HasPrefix(op.Key, keys.Control()) {
+		if result.Applied && op.End == "" {
 			values[op.Key] = op.Value
 		}
 	}
@@ -222,12 +254,12 @@ func (w *world) commit(r *router, txn *store.Txn) store.Result {
 	return result
 }
 
-// publish is each instance's watch on the plans.
+// publish is each instance's watch on the commits.
 func (w *world) publish(values map[string][]byte, reset bool) {
 	for _, i := range w.instances {
 		i.watch.then(w, func() {
 			i.run(func() {
-				if i.ledger.Apply(values, reset) {
+				if i.shared.Apply(values, reset) {
 					w.tell(i, func(m *peer.Machine) { m.Wake(w.now) })
 				}
 			})

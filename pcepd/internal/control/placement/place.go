@@ -1,0 +1,192 @@
+// Package placement decides whether an LSP stays on its path or moves, and names
+// the reason (invariant 9). Delegated LSPs and intents share it.
+package placement
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/pce-operator/pce-operator/internal/protocol/lspstate"
+	"github.com/pce-operator/pce-operator/internal/storage/store"
+	"github.com/pce-operator/pce-operator/internal/ted"
+	"github.com/pce-operator/pce-operator/pcepd/admin"
+	"github.com/pce-operator/pce-operator/pcepd/internal/control/bandwidth"
+	"github.com/pce-operator/pce-operator/pcepd/internal/control/network"
+	"github.com/pce-operator/pce-operator/pcepd/internal/te"
+	"github.com/pce-operator/pce-operator/pcepd/pcep"
+)
+
+// Problem is an LSP to place.
+type Problem struct {
+	// Query leaves Booked unset.
+	Query te.Query
+	// LSP has no paths if the router does not have it yet.
+	LSP *lspstate.LSP
+	// Accepted is bandwidth that the router has accepted, and may not report.
+	Accepted uint64
+	// Resize means that the router is yet to be told Query.Bandwidth.
+	Resize bool
+	// Resignal means that the LSP is down, and stays so without an update.
+	Resignal bool
+	// Nodes or Labels make the path explicit.
+	Nodes  []ted.NodeIndex
+	Labels []uint32
+}
+
+// Move is the path that an LSP should have.
+type Move struct {
+	ERO   []pcep.Hop
+	Route te.Route
+	// Reason is empty if the LSP is on that path, or has been sent it.
+	Reason admin.Reason
+	Detail string
+
+	promise store.Promise
+	booking *bandwidth.Booking
+}
+
+// placing is the work on one problem.
+type placing struct {
+	*Batch
+	Problem
+	n *te.Network
+	// current is the path that the LSP has been sent, or else the one that it is on.
+	current Move
+	booking bandwidth.Booking
+}
+
+// Place returns the path that an LSP should have, or nil if there is none to
+// give. It explains d, unless there is a reason to move: then the caller must Ask.
+func (b *Batch) Place(ctx context.Context, d *Decision, problem Problem) *Move {
+	p := placing{Batch: b, Problem: problem, n: b.Router.Paths()}
+	awaited := p.survey(d.Update)
+	d.Reserves = p.Query.Bandwidth > 0
+	d.Links = p.appendLinks(nil, p.current.Route)
+	reason, detail := p.fault()
+	if awaited && reason == "" {
+		d.Explain(admin.StateUpdating, "", "")
+		return p.prepare(p.current)
+	}
+
+	best, err := p.search(ctx)
+	none, _ := errors.AsType[*te.NoPath](err)
+	d.Starved = best.Starved || none != nil && none.Starved
+	next := Move{ERO: best.ERO, Route: best.Route, Reason: reason, Detail: detail}
+	switch {
+	case err != nil && reason != "":
+		d.Unplaced = true
+		d.Leave(b.Now, admin.StateNoPath, obstacleOf(none), err.Error())
+		return nil
+	case err == nil && reason == "":
+		next.Reason, next.Detail = p.gain(best)
+	case err == nil && !p.Resize && lspstate.SameRoute(best.ERO, p.current.ERO):
+		next.Reason = ""
+	}
+	if next.Reason == "" && p.Resize {
+		next = Move{ERO: p.current.ERO, Route: p.current.Route, Reason: admin.ReasonResized, Detail: "the LSP was to have another bandwidth"}
+	}
+	if next.Reason == "" && p.Resignal && err == nil {
+		next.Reason, next.Detail = admin.ReasonSignallingFailed, "the router reported the LSP as down"
+	}
+	switch {
+	case next.Reason == "":
+		reason, detail := p.whyStay(d.Starved)
+		d.Leave(b.Now, admin.StateOnPath, reason, detail)
+		return p.prepare(p.current)
+	case p.blind(next):
+		d.Unplaced = true
+		d.Leave(b.Now, admin.StateOnPath, admin.ReasonStaleTopology, "the PCE has lost sight of this part of the network, and moves nothing in it")
+		return p.prepare(p.current)
+	}
+	move := p.prepare(next)
+	// A path that crosses one LAN twice, say, fits link by link and not as a whole.
+	if move.booking != nil && !b.Load.Admits(move.booking) {
+		d.Starved, d.Unplaced = true, true
+		d.Leave(b.Now, admin.StateNoPath, admin.Reason(te.NoBandwidth.String()), "the best path does not have the bandwidth free")
+		return nil
+	}
+	d.Links = p.appendLinks(d.Links, next.Route)
+	return move
+}
+
+// survey finds the current path and what the LSP holds. It reports whether that path is only promised.
+func (p *placing) survey(u Update) (awaited bool) {
+	p.booking = bandwidth.Booking{Relieves: ted.None}
+	if p.Load != nil {
+		p.booking.Settled = bandwidth.OfLSP(p.n, p.Query.From, p.LSP, p.Accepted)
+		p.booking.Held = p.booking.Settled
+		for _, promise := range u.Promises {
+			p.booking.Held = p.booking.Held.Shared(bandwidth.OfPromise(p.n, promise))
+		}
+	}
+	p.Query.Booked = p.Load.Others(p.booking.Held)
+	promise, awaited := u.awaited()
+	switch newest := p.LSP.Newest(); {
+	case awaited:
+		p.current.ERO, p.booking.Settled = lspstate.ParseRoute(promise.Route), bandwidth.OfPromise(p.n, promise)
+		p.Resize = promise.Bits != p.Query.Bandwidth
+	case newest == nil:
+	case newest.State == pcep.OperDown: // its RRO is that of a path that is gone
+		p.current.ERO = newest.ERO
+	default:
+		p.current.ERO = newest.Route()
+	}
+	if len(p.current.ERO) > 0 {
+		p.current.Route = p.n.Follow(p.Query.From, p.current.ERO)
+	}
+	return awaited
+}
+
+func (p *placing) search(ctx context.Context) (te.Path, error) {
+	switch {
+	case len(p.Labels) > 0:
+		hops := labelHops(p.Labels)
+		return te.Path{ERO: hops, Route: p.n.Follow(p.Query.From, hops)}, nil
+	case len(p.Nodes) > 0:
+		return p.n.Through(ctx, p.Query, p.Nodes)
+	default:
+		return p.n.Search(ctx, p.Query)
+	}
+}
+
+func labelHops(labels []uint32) []pcep.Hop {
+	hops := make([]pcep.Hop, len(labels))
+	for i, label := range labels {
+		hops[i] = pcep.Hop{Subobject: pcep.SRLabel(label)}
+	}
+	return hops
+}
+
+// prepare works out what sending a path would promise and book.
+func (p *placing) prepare(m Move) *Move {
+	m.promise = store.Promise{From: uint64(p.n.Nodes[p.Query.From].ID), Route: lspstate.AppendRoute(nil, m.ERO), Bits: p.Query.Bandwidth}
+	if p.Load != nil {
+		booking := p.booking
+		if booking.Need = bandwidth.Of(p.n, m.Route, p.Query.Bandwidth); booking.Limited(p.n.Graph) {
+			m.booking = &booking
+		}
+	}
+	return &m
+}
+
+func (p *placing) appendLinks(links []network.LinkDigest, route te.Route) []network.LinkDigest {
+	links = slices.Grow(links, len(route.Shares))
+	for _, share := range route.Shares {
+		links = append(links, network.DigestOf(p.n.Links[share.Link].ID))
+	}
+	return links
+}
+
+func obstacleOf(none *te.NoPath) admin.Reason {
+	if none == nil {
+		return admin.ReasonExplicitPath
+	}
+	return admin.Reason(none.Obstacle.String())
+}
+
+func linkName(n *te.Network, link ted.LinkIndex) string {
+	from, to := n.Ends(link)
+	return fmt.Sprintf("the link from %s to %s", n.Nodes[from].Name, n.Nodes[to].Name)
+}

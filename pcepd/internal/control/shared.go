@@ -1,0 +1,31 @@
+package control
+
+import (
+	"github.com/pce-operator/pce-operator/internal/storage/store"
+	"github.com/pce-operator/pce-operator/pcepd/internal/control/bandwidth"
+	"github.com/pce-operator/pce-operator/pcepd/internal/control/pcecc"
+)
+
+// Shared is what one instance has seen of all PCCs' commits. All its controllers read it.
+type Shared struct {
+	Bandwidth *bandwidth.DB
+	PCECC     pcecc.Directory
+	keys      store.Keys
+}
+
+// NewShared returns the view of an empty store.
+func NewShared(keys store.Keys) *Shared {
+	return &Shared{Bandwidth: bandwidth.NewDB(keys), keys: keys}
+}
+
+// Apply takes the changes of whole transactions in the range Keys.Shared, or with
+// reset all its keys; nil is a deletion. It reports whether controllers must be
+// woken. Calls must not overlap.
+func (s *Shared) Apply(values map[string][]byte, reset bool) (wake bool) {
+	commits := s.keys.Commits(values)
+	s.Bandwidth.Apply(commits, values[s.keys.Booking()], reset)
+	return s.PCECC.Apply(commits, reset)
+}
+
+// Load is the link load at one moment, as Shared.Bandwidth counts it.
+type Load = bandwidth.Load

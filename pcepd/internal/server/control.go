@@ -1,0 +1,127 @@
+package server
+
+import (
+	"context"
+	"fmt"
+	"runtime"
+	"runtime/debug"
+	"time"
+
+	"github.com/pce-operator/pce-operator/internal/storage/etcdstore"
+	"github.com/pce-operator/pce-operator/internal/storage/store"
+	"github.com/pce-operator/pce-operator/pcepd/internal/control"
+	"github.com/pce-operator/pce-operator/pcepd/internal/control/bandwidth"
+	"github.com/pce-operator/pce-operator/pcepd/internal/control/network"
+	"github.com/pce-operator/pce-operator/pcepd/internal/peer"
+	"github.com/pce-operator/pce-operator/pcepd/internal/workers"
+)
+
+// jobTime is how long a job goes on before it hands in what it has.
+const jobTime = 50 * time.Millisecond
+
+// pathControl is what an instance's controllers share.
+type pathControl struct {
+	shared  *control.Shared
+	watch   *etcdstore.ControlWatch
+	workers *workers.Pool
+	// booking holds a token while one connection books bandwidth.
+	booking chan struct{}
+}
+
+func newPathControl(keys store.Keys) pathControl {
+	return pathControl{control.NewShared(keys), etcdstore.NewControlWatch(), workers.New(runtime.GOMAXPROCS(0)), make(chan struct{}, 1)}
+}
+
+// Network returns the configuration and the TED in force, or nil before there is one.
+func (s *Server) Network() *network.Network {
+	if cfg := s.config.Load(); cfg != nil {
+		return cfg.Network
+	}
+	return nil
+}
+
+// Load returns the link load of all that is committed, on a network that has a TED.
+func (s *Server) Load(ctx context.Context, n *network.Network) (*bandwidth.Load, error) {
+	if err := s.opts.Store.CatchUp(ctx, s.paths.watch); err != nil {
+		return nil, err
+	}
+	return s.paths.shared.Bandwidth.Load(n, time.Now(), 0), nil
+}
+
+// Search runs path searches for the admin API, which gets one router's share of the CPU (invariant 11).
+func (s *Server) Search(ctx context.Context, job func(context.Context)) error {
+	return s.paths.workers.Run(ctx, "", job)
+}
+
+// catchUp waits for etcd for as long as it takes. It is false if ctx ends first.
+func (s *Server) catchUp(ctx context.Context) bool {
+	for s.opts.Store.CatchUp(ctx, s.paths.watch) != nil {
+		select {
+		case <-time.After(rejoinPause):
+		case <-ctx.Done():
+			return false
+		}
+	}
+	return true
+}
+
+// runJob runs beside the loop (invariant 11).
+func (c *connection) runJob(ctx context.Context, job *control.Job, client string) {
+	defer c.passOnBug(ctx)
+	if job.CatchUp && !c.server.catchUp(ctx) {
+		return
+	}
+	job.CountLoad(time.Now())
+	err := c.server.paths.workers.Run(ctx, client, func(ctx context.Context) {
+		end := time.Now().Add(jobTime)
+		job.Run(ctx, func() bool { return time.Now().After(end) })
+	})
+	if err == nil {
+		c.post(ctx, func(now time.Time) { c.machine.JobDone(now, job) })
+	}
+}
+
+// passOnBug makes a panic beside the loop end this session alone, as one in the loop does.
+func (c *connection) passOnBug(ctx context.Context) {
+	if bug := recover(); bug != nil {
+		cause := fmt.Sprintf("%v\n%s", bug, debug.Stack())
+		c.post(ctx, func(time.Time) { panic(cause) })
+	}
+}
+
+// followBooking takes and releases the instance's booking lock as the machine says.
+func (c *connection) followBooking(ctx context.Context) {
+	claim, s := c.machine.Booking(), c.server
+	if c.endBooking != nil && (claim == peer.NoSlot || claim == peer.WantsSlot && c.booked) {
+		c.endBooking()
+		c.endBooking, c.booked = nil, false
+	}
+	if claim != peer.WantsSlot || c.endBooking != nil {
+		return
+	}
+	session := ctx
+	ctx, c.endBooking = context.WithCancel(ctx)
+	go func() {
+		defer c.passOnBug(session)
+		select {
+		case s.paths.booking <- struct{}{}:
+			defer func() { <-s.paths.booking }()
+		case <-ctx.Done():
+			return
+		}
+		if !s.catchUp(ctx) {
+			return
+		}
+		var load *bandwidth.Load
+		if n := s.Network(); n.TED != nil {
+			load = s.paths.shared.Bandwidth.Load(n, time.Now(), 0)
+		}
+		c.post(ctx, func(now time.Time) {
+			if ctx.Err() == nil {
+				c.booked = true
+				c.machine.Book(now, load)
+			}
+		})
+		<-ctx.Done()
+	}()
+}
