@@ -24,11 +24,18 @@ type pathState struct {
 	hop  pcep.Subobject
 }
 
+func firstHop(objects []pcep.Object) pcep.Subobject {
+	if hops := pcep.First[*pcep.ERO](objects).Hops; len(hops) > 0 {
+		return hops[0].Subobject
+	}
+	return nil
+}
+
 func (r *router) contents() contents {
 	c := contents{}
 	for _, plspID := range r.core.Sync.PLSPIDs() {
 		for _, path := range r.core.Sync.Paths(plspID) {
-			c[pathID{plspID, path.LSPID()}] = pathState{path.LSP.Name(), pcep.First[*pcep.ERO](path.Objects).Hops[0].Subobject}
+			c[pathID{plspID, path.LSPID()}] = pathState{path.LSP.Name(), firstHop(path.Objects)}
 		}
 	}
 	return c
@@ -40,7 +47,7 @@ func contentsOf(table *lspdb.Table) contents {
 		tunnel := table.Get(plspID)
 		for lspID, report := range tunnel.Paths() {
 			objects, _ := pcep.DecodeObjects(report)
-			c[pathID{plspID, lspID}] = pathState{string(tunnel.Name()), pcep.First[*pcep.ERO](objects).Hops[0].Subobject}
+			c[pathID{plspID, lspID}] = pathState{string(tunnel.Name()), firstHop(objects)}
 		}
 	}
 	return c

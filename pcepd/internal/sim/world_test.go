@@ -44,11 +44,15 @@ type event struct {
 	do func()
 }
 
-func newWorld(seed uint64, trace func(string, ...any)) *world {
-	w := &world{
+func emptyWorld(seed uint64, trace func(string, ...any)) *world {
+	return &world{
 		Rand: rand.New(rand.NewPCG(seed, 8232)), now: time.Unix(1<<30, 0),
 		etcd: storetest.Memory{}, trace: trace, seen: map[string]int{},
 	}
+}
+
+func newWorld(seed uint64, trace func(string, ...any)) *world {
+	w := emptyWorld(seed, trace)
 	routers := 1 + w.IntN(2)
 	if seed%4 == 0 {
 		routers, w.network = nodes, w.newNetwork()
