@@ -2,6 +2,7 @@ package relay
 
 import (
 	"bytes"
+	"fmt"
 	"maps"
 	"slices"
 
@@ -23,8 +24,8 @@ type Database struct {
 	maxRemovals int
 }
 
-// change is when a tunnel last changed, and when it last lost something that a new report would not take away.
-type change struct{ changed, shrunk pcep.DBVersion }
+// change is when a tunnel last changed, and when its outline did. A delta across the latter removes the tunnel first.
+type change struct{ changed, reshaped pcep.DBVersion }
 
 // NewDatabase returns an empty database that remembers at least maxRemovals/2 removed tunnels.
 //
@@ -55,8 +56,8 @@ func (d *Database) record(plspID uint32, before lspdb.Tunnel) {
 		return
 	}
 	c := d.changes[plspID]
-	if c.changed = d.version; !supersedes(plspID, d.table.Get(plspID), before) {
-		c.shrunk = d.version
+	if c.changed = d.version; before != nil && !bytes.Equal(outline(before), outline(d.table.Get(plspID))) {
+		c.reshaped = d.version
 	}
 	if d.changes == nil {
 		d.changes = map[uint32]change{}
@@ -77,24 +78,26 @@ func (d *Database) forgetOlderHalf() {
 	maps.DeleteFunc(d.changes, func(_ uint32, c change) bool { return c.changed <= d.horizon })
 }
 
-// supersedes reports whether a PCE that holds before ends up with after, once it
-// has been sent after's reports. It finds out by the PCE's own rules.
-func supersedes(plspID uint32, after, before lspdb.Tunnel) bool {
-	if before == nil || after == nil {
-		return before == nil
-	}
-	var pce lspdb.Table
-	pce.Restore(plspID, before)
-	for _, report := range after.Paths() {
-		frame, err := appendReport(nil, report, rewrite{name: after.Name()})
-		if err != nil {
-			return false
+// outline is what a PCE keeps of a tunnel even when each of its paths is reported again: its name, which
+// paths it has, and their associations and bindings (RFC 8697 section 6.3.1, RFC 9604 section 5).
+func outline(tunnel lspdb.Tunnel) []byte {
+	b := fmt.Appendf(nil, "%q", tunnel.Name())
+	for lspID, report := range tunnel.Paths() {
+		b = be.AppendUint16(append(b, 0xff), lspID)
+		for _, object := range lspdb.Objects(report) {
+			if pcep.Class(object[0]) == pcep.ClassAssociation {
+				b = append(b, object...)
+			} else if is(object, pcep.ClassLSP) {
+				tlvs, _ := pcep.ParseTLVs(object[lspTLVsAt:])
+				for _, tlv := range tlvs {
+					if tlv.Type == pcep.TLVPathBinding {
+						b = append(be.AppendUint32(b, uint32(len(tlv.Value))), tlv.Value...)
+					}
+				}
+			}
 		}
-		if reports, err := pcep.Reports(nil, frame); err != nil || pce.Apply(&reports[0], 1, nil) != nil {
-			return false
-		}
 	}
-	return same(pce.Get(plspID), after)
+	return b
 }
 
 func same(a, b lspdb.Tunnel) bool { return bytes.Equal(a, b) || a != nil && b != nil && a.Same(b) }

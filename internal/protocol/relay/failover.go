@@ -12,7 +12,7 @@ import (
 const (
 	// lateOpenDelay is how long a router may keep its Open back before the relay takes it
 	// to wait for ours. The relay then fetches the Open that a PCE sends to a silent router.
-	lateOpenDelay = 5 * time.Second
+	lateOpenDelay = 2 * time.Second
 	// The first retry comes at once. The wait then doubles from minRetry to maxRetry.
 	minRetry, maxRetry = 100 * time.Millisecond, time.Second
 	// stableSession is how long a session must last for the wait to start over.

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"slices"
 
+	"github.com/pce-operator/pce-operator/internal/protocol/lspdb"
 	"github.com/pce-operator/pce-operator/pcepd/pcep"
 )
 
@@ -78,7 +79,7 @@ func (r *requests) unanswered() (frames []byte) {
 	for _, message := range r.messages {
 		var body []byte
 		keep := true
-		for object := range objects(message.frame[headerLen:]) {
+		for _, object := range lspdb.Objects(message.frame[headerLen:]) {
 			if is(object, pcep.ClassRP) {
 				keep = r.byID[be.Uint32(object[requestIDAt:])] == message
 			}

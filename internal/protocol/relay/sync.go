@@ -3,6 +3,7 @@ package relay
 import (
 	"errors"
 
+	"github.com/pce-operator/pce-operator/internal/protocol/lspdb"
 	"github.com/pce-operator/pce-operator/internal/protocol/lspsync"
 	"github.com/pce-operator/pce-operator/pcepd/pcep"
 )
@@ -72,7 +73,7 @@ func (m *Machine) sendSync(sync lspsync.Outcome, srpID uint32) {
 	}
 	for _, plspID := range plspIDs {
 		// Whichever paths the PCE holds, they go, and those that remain follow.
-		if sync.Mode == lspsync.Delta && db.changes[plspID].shrunk > since {
+		if sync.Mode == lspsync.Delta && db.changes[plspID].reshaped > since {
 			out.add(blank(plspID, pcep.LSPRemove), nil)
 		}
 		out.addTunnel(db, plspID)
@@ -124,7 +125,7 @@ func (m *Machine) takeTriggers(pcupd pcep.Frame) pcep.Frame {
 	var others []byte
 	var srpID uint32
 	requestAt, isTrigger, found := 0, false, false
-	for object := range objects(pcupd[headerLen:]) {
+	for _, object := range lspdb.Objects(pcupd[headerLen:]) {
 		if is(object, pcep.ClassSRP) {
 			srpID, requestAt, isTrigger = be.Uint32(object[srpIDAt:]), len(others), false
 		}

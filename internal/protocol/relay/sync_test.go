@@ -45,6 +45,25 @@ func TestDeltaTakesAwayALostPath(t *testing.T) {
 	h.pceGets("Open USITDF DBv=104", "Keepalive", "PCRpt PLSP=1 SYNC R DBv=104", "PCRpt PLSP=1 SYNC DBv=104 [198.51.100.9]", "PCRpt PLSP=0 DBv=104")
 }
 
+// Each of these ends in a state whose reports alone would leave something of the PCE's old state standing.
+func TestDeltaRemovesATunnelWhoseOutlineChanged(t *testing.T) {
+	inGroup := func(flags byte) pcep.Message {
+		msg := regular(1, 1)
+		group := &pcep.Unknown{Class: pcep.ClassAssociation, Type: 1, Data: []byte{0, 0, 0, flags, 0, 1, 0, 7, 192, 0, 2, 1}}
+		msg.Objects = slices.Insert(msg.Objects, 1, pcep.Object{Body: group})
+		return msg
+	}
+	for name, changes := range map[string][]pcep.Message{
+		"down, and up on another path": {pceptest.PCRpt(rpt{PLSPID: 1}), pceptest.PCRpt(rpt{PLSPID: 1, LSPID: 2, Via: 4})},
+		"out of its group":             {inGroup(1), regular(1, 4)},
+	} {
+		t.Run(name, func(t *testing.T) {
+			synced(t).router(inGroup(0)).killPCE().router(changes...).connect().pceOpens("UISDT", 103).pceGets(
+				"Open USITDF DBv=105", "Keepalive", "PCRpt PLSP=1 SYNC R DBv=105", "PCRpt PLSP=1 SYNC DBv=105 [198.51.100.4]", "PCRpt PLSP=0 DBv=105")
+		})
+	}
+}
+
 // The PCE must not skip onto the LSPs of the router's last session.
 func TestRoutersFullSyncGoesUpAsItsDifference(t *testing.T) {
 	h := synced(t).router(regular(3, 3), closing).pceGets("PCRpt PLSP=3 DBv=103 [198.51.100.3]", "Close 1")

@@ -3,8 +3,8 @@ package relay
 import (
 	"encoding/binary"
 	"fmt"
-	"iter"
 
+	"github.com/pce-operator/pce-operator/internal/protocol/lspdb"
 	"github.com/pce-operator/pce-operator/pcepd/pcep"
 )
 
@@ -23,19 +23,6 @@ const (
 
 var be = binary.BigEndian
 
-// objects yields each object of b, with its header.
-func objects(b []byte) iter.Seq[[]byte] {
-	return func(yield func([]byte) bool) {
-		for len(b) > 0 {
-			n := be.Uint16(b[2:])
-			if !yield(b[:n]) {
-				return
-			}
-			b = b[n:]
-		}
-	}
-}
-
 func is(object []byte, class pcep.Class) bool {
 	return pcep.Class(object[0]) == class && object[1]>>4 == 1
 }
@@ -48,7 +35,7 @@ func appendFrame(dst []byte, t pcep.MessageType, body []byte) []byte {
 // mapSRPIDs returns a copy of a message, with each SRP-ID replaced.
 func mapSRPIDs(frame pcep.Frame, replace func(uint32) uint32) []byte {
 	out := append([]byte(nil), frame...)
-	for object := range objects(out[headerLen:]) {
+	for _, object := range lspdb.Objects(out[headerLen:]) {
 		if is(object, pcep.ClassSRP) {
 			be.PutUint32(object[srpIDAt:], replace(be.Uint32(object[srpIDAt:])))
 		}
@@ -70,7 +57,7 @@ type rewrite struct {
 func appendReport(dst, report []byte, with rewrite) (pcep.Frame, error) {
 	start, hasSRP := len(dst), false
 	dst = appendFrame(dst, pcep.MsgPCRpt, nil)
-	for object := range objects(report) {
+	for _, object := range lspdb.Objects(report) {
 		switch {
 		case is(object, pcep.ClassSRP):
 			hasSRP, dst = true, append(dst, object...)
