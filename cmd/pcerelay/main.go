@@ -37,6 +37,7 @@ func main() {
 	f.StringVar(&o.Listen, "listen", "127.0.0.1:4189", "address for the routers")
 	f.StringSliceVar(&o.PCEs, "pce", nil, "addresses or names of the PCE's instances, or of its Service; the port is 4189 by default")
 	f.StringVar(&o.Metrics, "metrics", "", "address for /metrics, /healthz and /readyz; none by default")
+	f.StringVar(&o.BGPListen, "bgp-listen", "", "address for BGP-LS speakers, whose sessions are passed on to the PCE; none by default")
 	f.StringVar(&o.Name, "name", host, "this relay's name in the routers' status")
 	f.DurationVar(&o.Hold, "hold", o.Hold, "how long a router's session lasts without a PCE")
 	f.DurationVar(&o.PCETimeout, "pce-timeout", o.PCETimeout, "silence after which a PCE instance is given up")

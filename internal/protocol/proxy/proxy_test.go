@@ -25,7 +25,7 @@ func TestHeadersRoundTrip(t *testing.T) {
 	for _, want := range []Header{
 		{Source: v4, Destination: v4},
 		{Relay: &Relay{Name: "relay-1", Since: since, SharedKey: true}},
-		{Source: v6, Destination: v6, Relay: &Relay{Name: "r", Since: since, CertificateNames: []string{}, PassThrough: true}},
+		{Source: v6, Destination: v6, Relay: &Relay{Name: "r", Since: since, CertificateNames: []string{}, Payload: PCESession, Via: v4.Addr()}},
 		{Source: v4, Destination: v4, Relay: &Relay{Name: "r", Since: since, CertificateNames: []string{"a", "b"}, MD5Proof: ProveMD5([]byte("k"), v4.Addr())}},
 	} {
 		encoded, err := want.Encode()
@@ -44,16 +44,16 @@ func TestHeadersOfOthers(t *testing.T) {
 	if err != nil || h.Source.String() != "192.0.2.1:4189" || h.Relay != nil {
 		t.Errorf("%+v, %v", h, err)
 	}
-	relay := hex.EncodeToString([]byte(relayMagic)) + "00"
+	relay := hex.EncodeToString([]byte(relayMagic)) + "0000"
 	for name, digits := range map[string]string{
 		"signature":      "0d0a0d0a000d0a515549540b 2111 000c" + addresses,
 		"UDP":            signature + "2112 000c" + addresses,
 		"short":          signature + "2111 000c c0000201",
 		"long":           signature + "2111 ffff" + addresses,
 		"cut TLV":        signature + "2111 000f" + addresses + "e80009",
-		"no name":        signature + "2111 0020" + addresses + "e80011" + relay + "0000000000000001",
-		"escape in name": signature + "2111 0021" + addresses + "e80012" + relay + "0000000000000001 1b",
-		"far future":     signature + "2111 0021" + addresses + "e80012" + relay + "7000000000000001 61",
+		"no name":        signature + "2111 0021" + addresses + "e80012" + relay + "0000000000000001",
+		"escape in name": signature + "2111 0022" + addresses + "e80013" + relay + "0000000000000001 1b",
+		"far future":     signature + "2111 0022" + addresses + "e80013" + relay + "7000000000000001 61",
 	} {
 		if h, _, err := Read(bytes.NewReader(unhex(digits))); err == nil {
 			t.Errorf("%s: read as %+v", name, h)

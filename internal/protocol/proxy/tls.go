@@ -1,6 +1,7 @@
 package proxy
 
 import (
+	"bytes"
 	"crypto/ed25519"
 	"crypto/hkdf"
 	"crypto/rand"
@@ -14,6 +15,9 @@ import (
 
 // MinKey is the shortest relay key, in bytes.
 const MinKey = 16
+
+// ParseKey returns the relay key in the contents of a file or a Secret.
+func ParseKey(content []byte) []byte { return bytes.TrimSpace(content) }
 
 // SharedKeyTLS returns the TLS configuration for either end of a connection
 // between a managed relay and its PCE. Both derive one key pair from the

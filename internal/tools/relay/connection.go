@@ -1,8 +1,11 @@
 package relay
 
 import (
+	"bytes"
 	"container/list"
 	"context"
+	"fmt"
+	"io"
 	"math/rand/v2"
 	"net"
 	"net/netip"
@@ -59,7 +62,7 @@ func (r *Relay) newConnection(socket net.Conn, leave context.CancelCauseFunc) *c
 	c := &connection{relay: r, socket: socket, leave: leave, inputs: make(chan func(time.Time)), finished: make(chan struct{})}
 	c.header = proxy.Header{
 		Source: addressOf(socket.RemoteAddr()), Destination: addressOf(socket.LocalAddr()),
-		Relay: &proxy.Relay{Name: r.opts.Name, Since: time.Now(), SharedKey: r.opts.KeyFile != ""},
+		Relay: r.describe(),
 	}
 	if key := r.md5Keys.of(c.header.Source.Addr()); key != nil {
 		c.header.Relay.MD5Proof = proxy.ProveMD5(key, c.header.Source.Addr())
@@ -67,16 +70,28 @@ func (r *Relay) newConnection(socket net.Conn, leave context.CancelCauseFunc) *c
 	return c
 }
 
-func (c *connection) serve(ctx context.Context) {
+func (c *connection) serve(ctx context.Context, bgp bool) {
 	r, conn := c.relay, c.socket
 	defer c.tasks.Wait()
 	defer close(c.finished)
 	defer r.remove(c)
 	defer c.leave(nil)
 
+	if bgp {
+		c.passThrough(ctx, proxy.BGPSession, conn, conn)
+		return
+	}
+	otherRelay, err := c.readHeader(ctx)
+	if err != nil {
+		r.warn("refused", "router", c.header.Source, "cause", fmt.Errorf("the PROXY header cannot be read: %w", err))
+		_ = conn.Close()
+		return
+	} else if otherRelay != nil {
+		c.passThrough(ctx, proxy.RelayConnection, conn, io.MultiReader(bytes.NewReader(otherRelay), conn))
+		return
+	}
 	if r.opts.TLS.Given() {
 		// Whether TLS is required is for the PCE to say, which learns it from the header.
-		var err error
 		if conn, err = session.AcceptTLS(ctx, conn, false, r.opts.TLS.Load); err != nil {
 			c.failedTLS(err)
 			return
@@ -88,7 +103,7 @@ func (c *connection) serve(ctx context.Context) {
 	whole := c.loop(ctx)
 	c.hangUpPCE()
 	if c.isPCE {
-		c.passThrough(ctx, conn)
+		c.passThrough(ctx, proxy.PCESession, conn, io.MultiReader(bytes.NewReader(c.opening), &linkReader{c: c}))
 	}
 	c.tasks.Go(c.router.Close)
 	if c.entry != nil {

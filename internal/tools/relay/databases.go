@@ -18,7 +18,9 @@ const maxRemovals = 10_000
 // routerKey has the address even of a router with a SPEAKER-ENTITY-ID. The relay
 // does no admission, so a stranger who gives a router's identifier must reach nothing of that router's.
 type routerKey struct {
-	address         netip.Addr
+	address netip.Addr
+	// via is a load balancer that named the address, which the relay cannot check either.
+	via             netip.Addr
 	speakerEntityID string
 }
 
@@ -82,7 +84,7 @@ func (d *databases) release(e *entry, whole bool) {
 func (c *connection) load(ctx context.Context, open *pcep.Open) {
 	id, named := open.SpeakerEntityID()
 	for ctx.Err() == nil {
-		e, owner := c.relay.databases.acquire(routerKey{c.header.Source.Addr(), id}, c)
+		e, owner := c.relay.databases.acquire(routerKey{c.header.Source.Addr(), c.header.Relay.Via, id}, c)
 		if e != nil {
 			if !c.post(func(now time.Time) { c.entry = e; c.machine.Loaded(now, e.db) }) {
 				c.relay.databases.release(e, true)

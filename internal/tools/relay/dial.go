@@ -1,7 +1,6 @@
 package relay
 
 import (
-	"bytes"
 	"cmp"
 	"context"
 	"crypto/tls"
@@ -18,6 +17,12 @@ import (
 
 // acceptanceRetry is the time between a managed relay's first attempts to reach its PCE.
 const acceptanceRetry = time.Second
+
+// describe returns the relay's own part of a header, for a connection that begins now.
+func (r *Relay) describe() *proxy.Relay {
+	keyed := r.opts.KeyFile != ""
+	return &proxy.Relay{Name: r.opts.Name, Since: time.Now(), StartsTLS: keyed || r.opts.PCETLS.Given(), SharedKey: keyed}
+}
 
 // connect returns a connection to the first instance that answers, after the PROXY header and any TLS handshake.
 func (r *Relay) connect(ctx context.Context, header proxy.Header) (net.Conn, netip.AddrPort, error) {
@@ -70,7 +75,7 @@ func (o *Options) pceTLS(host string) (*tls.Config, error) {
 		if err != nil {
 			return nil, fmt.Errorf("the relay key: %w", err)
 		}
-		return proxy.SharedKeyTLS(bytes.TrimSpace(key))
+		return proxy.SharedKeyTLS(proxy.ParseKey(key))
 	case o.PCETLS.Given():
 		config, err := o.PCETLS.Load()
 		if err == nil {
@@ -85,7 +90,7 @@ func (o *Options) pceTLS(host string) (*tls.Config, error) {
 // awaitAcceptance makes a managed relay ready once an instance has shown that it has the same key.
 // Until then the operator sends no router here, which protects a cluster whose pods are too old for relays.
 func (r *Relay) awaitAcceptance(ctx context.Context) {
-	local := proxy.Header{Relay: &proxy.Relay{Name: r.opts.Name, Since: time.Now(), SharedKey: true}}
+	local := proxy.Header{Relay: r.describe()}
 	for last := ""; !r.accepted.Load() && ctx.Err() == nil; {
 		conn, _, err := r.connect(ctx, local)
 		if err == nil {

@@ -15,7 +15,9 @@ import (
 type Options struct {
 	Name            string
 	Listen, Metrics string
-	PCEs            []string
+	// BGPListen, if set, takes BGP-LS speakers, whose bytes are passed on to the PCE.
+	BGPListen string
+	PCEs      []string
 
 	Hold, PCETimeout, StateTimeout, DrainDelay time.Duration
 	MaxSessions, MaxLSPs                       int
@@ -39,8 +41,8 @@ func DefaultOptions() Options {
 // check finds the mistakes in the flags before anything listens.
 func (o *Options) check() error {
 	switch minTimeout := 2 * proxy.KeepaliveInterval; {
-	case len(o.PCEs) == 0:
-		return errors.New("--pce needs the address of the PCE")
+	case len(o.PCEs) == 0 || o.Listen == "":
+		return errors.New("--pce and --listen each need an address")
 	case o.Hold <= 0 || o.MaxSessions <= 0 || o.MaxLSPs <= 0:
 		return errors.New("--hold, --max-sessions and --max-lsps must be positive")
 	case o.StateTimeout < 0 || o.DrainDelay < 0:

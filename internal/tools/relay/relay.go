@@ -27,13 +27,13 @@ var (
 
 // Relay is a running pcerelay.
 type Relay struct {
-	opts      Options
-	listener  *net.TCPListener
-	http      net.Listener
-	md5Keys   md5Keys
-	instances *instances
-	databases databases
-	metrics   *metrics
+	opts Options
+	// bgp and http are nil unless they were asked for.
+	listener, bgp, http net.Listener
+	md5Keys             md5Keys
+	instances           *instances
+	databases           databases
+	metrics             *metrics
 	// logRate bounds the warnings that routers and a PCE's outage can cause.
 	logRate *rate.Limiter
 
@@ -61,25 +61,38 @@ func Listen(ctx context.Context, opts Options) (_ *Relay, err error) {
 	}
 	lc := net.ListenConfig{Control: func(_, _ string, socket syscall.RawConn) error { return r.md5Keys.apply(socket) }}
 	lc.SetMultipathTCP(false) // MPTCP has no TCP-MD5
-	listener, err := lc.Listen(ctx, "tcp", opts.Listen)
-	if err != nil {
-		return nil, fmt.Errorf("--listen: %w", err)
-	}
-	r.listener, _ = listener.(*net.TCPListener)
-	if opts.Metrics != "" {
-		if r.http, err = new(net.ListenConfig).Listen(ctx, "tcp", opts.Metrics); err != nil {
-			return nil, errors.Join(fmt.Errorf("--metrics: %w", err), listener.Close())
+	var open []net.Listener
+	for _, socket := range []struct {
+		what, flag, address string
+		config              *net.ListenConfig
+		listener            *net.Listener
+	}{
+		{"metrics", "--metrics", opts.Metrics, &net.ListenConfig{}, &r.http},
+		{"BGP-LS", "--bgp-listen", opts.BGPListen, &net.ListenConfig{}, &r.bgp},
+		{"PCEP", "--listen", opts.Listen, &lc, &r.listener},
+	} {
+		if socket.address == "" {
+			continue
 		}
-		opts.Log.Info("listening for metrics", "address", r.http.Addr().String())
+		if *socket.listener, err = socket.config.Listen(ctx, "tcp", socket.address); err != nil {
+			for _, listener := range open {
+				_ = listener.Close()
+			}
+			return nil, fmt.Errorf("%s: %w", socket.flag, err)
+		}
+		open = append(open, *socket.listener)
+		opts.Log.Info("listening for "+socket.what, "address", (*socket.listener).Addr().String())
 	}
 	r.metrics = newMetrics(r)
 	r.accepted.Store(opts.KeyFile == "")
-	opts.Log.Info("listening for PCEP", "address", r.Addr(), "pce", opts.PCEs)
 	return r, nil
 }
 
 // Addr returns the address that routers connect to.
 func (r *Relay) Addr() string { return r.listener.Addr().String() }
+
+// BGPAddr returns the address that BGP-LS speakers connect to. It needs Options.BGPListen.
+func (r *Relay) BGPAddr() string { return r.bgp.Addr().String() }
 
 // Ready returns why routers should not be sent here, or nil. It does not depend on the PCE being
 // there now: a load balancer that withdrew the relays would cut the sessions that they hold.
@@ -105,7 +118,11 @@ func (r *Relay) Serve(ctx context.Context) {
 	}
 	tasks.Go(func() { r.instances.resolve(work, r.warn) })
 	tasks.Go(func() { r.awaitAcceptance(work) })
-	tasks.Go(func() { r.accept(work, &tasks) })
+	tasks.Go(func() { r.accept(work, r.listener, &tasks) })
+	if r.bgp != nil {
+		defer func() { _ = r.bgp.Close() }()
+		tasks.Go(func() { r.accept(work, r.bgp, &tasks) })
+	}
 
 	<-ctx.Done()
 	r.draining.Store(true)
@@ -114,9 +131,9 @@ func (r *Relay) Serve(ctx context.Context) {
 	_ = r.listener.Close()
 }
 
-func (r *Relay) accept(ctx context.Context, tasks *sync.WaitGroup) {
+func (r *Relay) accept(ctx context.Context, listener net.Listener, tasks *sync.WaitGroup) {
 	for {
-		socket, err := r.listener.AcceptTCP()
+		socket, err := listener.Accept()
 		if errors.Is(err, net.ErrClosed) {
 			return
 		} else if err != nil {
@@ -134,7 +151,7 @@ func (r *Relay) accept(ctx context.Context, tasks *sync.WaitGroup) {
 			r.warn("refused", "router", c.header.Source, "cause", err)
 			continue
 		}
-		tasks.Go(func() { c.serve(ctx) })
+		tasks.Go(func() { c.serve(ctx, listener == r.bgp) })
 	}
 }
 

@@ -29,12 +29,14 @@ func (p Proxy) Check(cfg *settings.Config) error {
 		return errors.New("its relay does not have the cluster's relay key")
 	case p.Key == nil && p.Address.IsValid() && !cfg.TrustsProxy(p.Address):
 		return fmt.Errorf("a PROXY header came from %s, which is not in trustedProxies", p.Address)
+	case p.Relay != nil && p.Relay.Via.IsValid() && !cfg.TrustsProxy(p.Relay.Via):
+		return fmt.Errorf("a PROXY header came to relay %s from %s, which is not in trustedProxies", p.Relay.Name, p.Relay.Via)
 	}
 	return nil
 }
 
 // EndsSession reports whether the other end of the PCEP session is a relay, and not the router itself.
-func (p Proxy) EndsSession() bool { return p.Relay != nil && !p.Relay.PassThrough }
+func (p Proxy) EndsSession() bool { return p.Relay != nil && p.Relay.Payload == proxy.RouterSession }
 
 func (p Proxy) status() store.RelayStatus {
 	if p.Relay == nil {

@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"net"
-	"syscall"
 	"time"
 
 	"github.com/pce-operator/pce-operator/internal/protocol/proxy"
@@ -23,84 +22,96 @@ const (
 	headerTimeout = 5 * time.Second
 )
 
-var errNoRouter = errors.New("a relay's own check")
+// errNoSessionHere ends a connection that carries no PCEP session: a relay's own check, or BGP.
+var errNoSessionHere = errors.New("no PCEP session")
 
 // establish reads what comes before PCEP: a PROXY header, and StartTLS. It puts
-// into env who the router is and what it has proved. After an error the socket is closed.
+// into env who the router is and what it has proved. After an error the socket is not the caller's to close.
 func (c *connection) establish(env *peer.Env) (net.Conn, error) {
-	header, raw, err := c.readHeader()
-	if err != nil {
+	wait := firstByteTimeout
+	if c.config.TrustsProxy(c.address) {
+		wait = headerTimeout
+	}
+	header, raw, silent, err := proxy.Accept(c.leaving, c.socket, wait, headerTimeout)
+	if c.spoke = !silent; err != nil {
 		return nil, c.turnAway(pcep.Errorf(pcep.ErrInvalidOpen, "the PROXY header cannot be read: %v", err))
 	} else if raw == nil {
 		return c.secure(env)
 	}
-	env.Proxy = peer.Proxy{Address: c.address, Relay: header.Relay}
-	managed := header.Relay != nil && header.Relay.SharedKey
-	if managed {
-		env.Proxy.Key = c.config.RelayKey
-	} else if err := env.Proxy.Check(c.config.Config); err != nil {
-		return nil, c.turnAway(pcep.Errorf(pcep.ErrNotNegotiable, "%v", err))
+	if err := c.believe(env, header, raw); err != nil {
+		return nil, err
 	}
-
-	conn := c.socket
-	if header.Relay != nil {
-		if conn, err = c.secureRelay(managed, raw); err != nil {
+	// A relay behind this proxy is judged as if it had connected by itself.
+	if inner, raw, err := c.innerHeader(header); err != nil {
+		return nil, c.turnAway(pcep.Errorf(pcep.ErrNotNegotiable, "the second PROXY header: %v", err))
+	} else if raw != nil {
+		if err := c.believe(env, inner, raw); err != nil {
 			return nil, err
 		}
-		if !header.Source.IsValid() {
-			_ = conn.Close()
-			return nil, errNoRouter
+		header = inner
+	}
+	switch {
+	case header.Relay == nil: // a load balancer passes the router's own TLS through
+		return c.secure(env)
+	case !header.Source.IsValid():
+		_ = c.socket.Close()
+		return nil, errNoSessionHere
+	case header.Relay.Payload == proxy.BGPSession:
+		c.server.feeds.AcceptRelayed(c.socket, c.address)
+		return nil, errNoSessionHere
+	}
+	return c.socket, nil
+}
+
+// innerHeader returns the header of a relay that has come through a load balancer or another relay, or no bytes.
+func (c *connection) innerHeader(outer proxy.Header) (header proxy.Header, raw []byte, err error) {
+	switch {
+	case outer.Relay == nil:
+		header, raw, _, err = proxy.Accept(c.leaving, c.socket, firstByteTimeout, headerTimeout)
+	case outer.Relay.Payload == proxy.RelayConnection:
+		_ = c.socket.SetReadDeadline(time.Now().Add(headerTimeout))
+		header, raw, err = proxy.Read(c.socket)
+		_ = c.socket.SetReadDeadline(time.Time{})
+	}
+	if err == nil && raw != nil && (header.Relay == nil || header.Relay.Payload == proxy.RelayConnection) {
+		err = errors.New("it is not that of the relay that holds the session")
+	}
+	return header, raw, err
+}
+
+// believe checks a header's sender. The connection then stands for the header's source, and is in a relay's TLS if that has any.
+func (c *connection) believe(env *peer.Env, header proxy.Header, raw []byte) error {
+	env.Proxy, env.CertificateNames = peer.Proxy{Address: c.address, Relay: header.Relay}, nil
+	managed := header.Relay != nil && header.Relay.SharedKey && header.Relay.StartsTLS
+	if managed {
+		env.Proxy.Key = c.config.RelayKey
+	}
+	// A managed relay's handshake is its proof, and must come first for it to understand a refusal.
+	if err := env.Proxy.Check(c.config.Config); err != nil && !managed {
+		return c.turnAway(pcep.Errorf(pcep.ErrNotNegotiable, "%v", err))
+	}
+	if header.Relay != nil && header.Relay.StartsTLS {
+		conn, err := c.secureRelay(managed, raw)
+		if err != nil {
+			return err
 		}
 		// The relay's own certificate is never the router's, and a plain leg cannot vouch for one.
-		if _, secured := conn.(*tls.Conn); secured {
-			env.CertificateNames = header.Relay.CertificateNames
-		}
+		c.socket, env.CertificateNames = conn, header.Relay.CertificateNames
+	}
+	if err := env.Proxy.Check(c.config.Config); err != nil {
+		return c.turnAway(pcep.Errorf(pcep.ErrNotNegotiable, "%v", err))
 	}
 	if header.Source.IsValid() {
 		// A key that the kernel has checked is the proxy's.
 		c.address, env.Address, env.MD5Key = header.Source.Addr(), header.Source.Addr(), nil
 	}
-	if header.Relay == nil { // a load balancer passes the router's own TLS through
-		return c.secure(env)
-	}
-	return conn, nil
-}
-
-// readHeader returns no bytes if the connection does not begin with a header.
-func (c *connection) readHeader() (proxy.Header, []byte, error) {
-	wait := firstByteTimeout
-	if c.config.TrustsProxy(c.address) {
-		wait = headerTimeout
-	}
-	_ = c.socket.SetReadDeadline(time.Now().Add(wait))
-	defer func() { _ = c.socket.SetReadDeadline(time.Time{}) }()
-	defer context.AfterFunc(c.leaving, func() { _ = c.socket.SetReadDeadline(time.Now()) })()
-	first := peek(c.socket)
-	if c.spoke = first != 0; first != proxy.FirstByte {
-		return proxy.Header{}, nil, nil
-	}
-	_ = c.socket.SetReadDeadline(time.Now().Add(headerTimeout))
-	return proxy.Read(c.socket)
-}
-
-// peek returns the first byte without taking it, or 0 if none comes before the read deadline.
-func peek(conn net.Conn) byte {
-	var first [1]byte
-	if socket, ok := conn.(syscall.Conn); ok {
-		if raw, err := socket.SyscallConn(); err == nil {
-			_ = raw.Read(func(fd uintptr) bool {
-				_, _, err := syscall.Recvfrom(int(fd), first[:], syscall.MSG_PEEK)
-				return !errors.Is(err, syscall.EAGAIN)
-			})
-		}
-	}
-	return first[0]
+	return nil
 }
 
 // secureRelay runs StartTLS with a relay. A managed relay must prove the cluster's relay key.
-// Another may stay plain: admission then refuses its routers if they need TLS, and says so.
+// Another shows a certificate, as a router would.
 func (c *connection) secureRelay(managed bool, header []byte) (net.Conn, error) {
-	return c.acceptTLS(managed, func() (config *tls.Config, err error) {
+	return c.acceptTLS(true, func() (config *tls.Config, err error) {
 		switch {
 		case managed && len(c.config.RelayKey) == 0:
 			err = errors.New("the PCECluster has no managed relays")
