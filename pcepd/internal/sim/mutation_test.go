@@ -30,6 +30,14 @@ func TestBrokenInvariantsAreCaught(t *testing.T) {
 			"\t\tw.plan = nil\n\t\treturn ErrFenced\n",
 			"\t\tif w.head.Claim != w.next.Claim {\n\t\t\treturn ErrFenced\n\t\t}\n\t\tw.plan[0].Expect = r.Found\n\t\treturn nil\n",
 		},
+		{
+			"12: every relay counts from the same version", "../../../internal/protocol/relay/database.go",
+			"1<<61 | random>>3", "1 << 61",
+		},
+		{
+			"12: a relay sends a delta from a version of another history", "../../../internal/protocol/relay/database.go",
+			"return d.horizon <= since && since < d.version", "return true",
+		},
 	} {
 		t.Run(m.name, func(t *testing.T) {
 			original, err := filepath.Abs(m.file)
@@ -46,7 +54,11 @@ func TestBrokenInvariantsAreCaught(t *testing.T) {
 				}
 			}
 			t.Setenv("CGO_ENABLED", "0") // as the Makefile builds, whose cache this shares
-			out, err := exec.CommandContext(t.Context(), "go", "test", "-vet=off", "-overlay", overlay, "-run", "^TestSimulation$", ".").CombinedOutput()
+			scenario := "^TestSimulation$"
+			if strings.Contains(m.file, "/relay/") {
+				scenario = "^TestRelays$"
+			}
+			out, err := exec.CommandContext(t.Context(), "go", "test", "-vet=off", "-overlay", overlay, "-run", scenario, ".").CombinedOutput()
 			if err == nil || !strings.Contains(string(out), "invariant 1:") {
 				t.Fatalf("the simulation did not catch the mutant:\n%s", out)
 			}

@@ -35,6 +35,8 @@ type router struct {
 	damaged bool
 	// away means that the router is kept from connecting to this world's PCE.
 	away bool
+	// relayed is not nil in a run with relays.
+	relayed *relayed
 }
 
 func (w *world) newRouter(n int) *router {
@@ -79,6 +81,9 @@ func (r *router) connect() {
 }
 
 func (r *router) receive(c *conn, data []byte) {
+	if r.relayed != nil {
+		r.relayed.fromPCE(c, data)
+	}
 	if c == r.conn {
 		// One message at a time, so that every label version is seen.
 		for c.arrived = append(c.arrived, data...); c == r.conn; {
@@ -92,6 +97,9 @@ func (r *router) receive(c *conn, data []byte) {
 }
 
 func (r *router) disconnect(c *conn) {
+	if r.relayed != nil {
+		r.relayed.fromPCE(c, nil)
+	}
 	if c != nil && c == r.conn {
 		r.input(func() { r.core.Disconnected(r.w.now, errClosed) })
 	}
@@ -115,6 +123,9 @@ func (r *router) input(do func()) {
 			r.conn = nil
 			w.after(w.upTo(pick(w, []time.Duration{time.Millisecond, time.Second, 5 * time.Second})), r.connect)
 		}
+	}
+	if r.relayed != nil {
+		r.relayed.afterInput()
 	}
 	r.alarm.set(w, r.core.Deadline(), func() { r.input(func() { r.core.Tick(w.now) }) })
 }
