@@ -17,3 +17,9 @@ package controllers
 //
 // +kubebuilder:rbac:groups="",resources=pods,verbs=list;watch;patch;delete
 // +kubebuilder:rbac:groups="",resources=persistentvolumeclaims,verbs=get;patch;delete
+//
+// To remove the relays of a cluster that no longer has spec.relay:
+//
+// +kubebuilder:rbac:groups=apps,resources=deployments,verbs=delete
+// +kubebuilder:rbac:groups=policy,resources=poddisruptionbudgets,verbs=delete
+// +kubebuilder:rbac:groups="",resources=services,verbs=delete

@@ -16,6 +16,7 @@ import metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
 // +kubebuilder:printcolumn:name=LSPs,type=integer,JSONPath=`.status.lspCount`
 // +kubebuilder:printcolumn:name=Version,type=string,JSONPath=`.status.dbVersion`
 // +kubebuilder:printcolumn:name=Address,type=string,JSONPath=`.status.address`,priority=1
+// +kubebuilder:printcolumn:name=Relay,type=string,JSONPath=`.status.relay.name`,priority=1
 // +kubebuilder:printcolumn:name=Reason,type=string,JSONPath=`.status.conditions[?(@.type=="Ready")].reason`,priority=1
 // +kubebuilder:printcolumn:name=Age,type=date,JSONPath=`.metadata.creationTimestamp`
 type PCCPeer struct {

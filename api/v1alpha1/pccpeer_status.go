@@ -34,6 +34,10 @@ type PCCPeerStatus struct {
 	// Address is where the router connected from.
 	Address string `json:"address,omitempty"`
 
+	// Relay is set if the router came through a relay. Since, dbVersion, lastSync
+	// and capabilities then describe the session between the relay and the PCE.
+	Relay *PeerRelay `json:"relay,omitempty"`
+
 	// TLS is true if the session uses PCEPS.
 	TLS bool `json:"tls,omitempty"`
 

@@ -72,6 +72,17 @@ type PCEClusterSpec struct {
 	// +optional
 	Service Service `json:"service,omitzero"`
 
+	// Relay puts managed relays behind the Service. Routers then keep their
+	// sessions while PCE pods are replaced, with or without RFC 8232.
+	Relay *Relay `json:"relay,omitempty"`
+
+	// TrustedProxies are the addresses or prefixes of other relays, and of load
+	// balancers, that may name a router's address in a PROXY protocol v2 header.
+	// +kubebuilder:validation:MaxItems=256
+	// +kubebuilder:validation:items:MaxLength=49
+	// +kubebuilder:validation:items:XValidation:rule="isIP(self) || isCIDR(self)",message="must be an address or a prefix, such as 192.0.2.65 or 192.0.2.64/28"
+	TrustedProxies []string `json:"trustedProxies,omitempty"`
+
 	// HostNetwork makes each pod listen on its node's addresses, where TCP-MD5
 	// works. It needs a node for each pod, and the privileged Pod Security level.
 	HostNetwork bool `json:"hostNetwork,omitempty"`

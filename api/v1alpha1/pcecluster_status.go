@@ -26,6 +26,9 @@ type PCEClusterStatus struct {
 	// Selector is the label selector of the PCE pods.
 	Selector string `json:"selector,omitempty"`
 
+	// Relay describes the managed relays, if the spec has any.
+	Relay *RelayStatus `json:"relay,omitempty"`
+
 	// Image is the one that new PCE pods run.
 	Image string `json:"image,omitempty"`
 

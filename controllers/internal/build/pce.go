@@ -68,6 +68,7 @@ func (c Cluster) Deployment(credentials Credentials) *appsv1.Deployment {
 		spec.Image, spec.LogLevel, spec.HostNetwork, spec.Pod, spec.Etcd.External, c.tlsSecret(), credentials.digest(),
 	)}
 	c.listenForBGP(&deployment.Spec.Template.Spec.Containers[0], deployment.Annotations)
+	c.acceptRelays(deployment)
 	return deployment
 }
 

@@ -67,6 +67,10 @@ func (p *pass) gather(ctx context.Context, resources publish.Resources) (resolve
 		PCEs: resources.PCEs, Maintenances: resources.Maintenances,
 		LastTopology: p.lastTopology, Translated: p.cluster.Translated(), Secrets: map[string]map[string][]byte{},
 	}
+	var err error
+	if in.RelayKey, err = p.relayKey(ctx); err != nil {
+		return in, err
+	}
 	var policies v1alpha1.SyncPolicyList
 	if err := p.API.List(ctx, &policies, client.InNamespace(p.cluster.Namespace)); err != nil {
 		return in, err

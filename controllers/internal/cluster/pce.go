@@ -18,7 +18,7 @@ import (
 // reconcilePCE keeps the Service and the pods. While a Secret that they need is
 // missing or broken, the pods that run are left as they are.
 func (p *pass) reconcilePCE(ctx context.Context, etcdSecret map[string][]byte, usable bool) {
-	p.ok(p.API.Ensure(ctx, p.cluster.Service()))
+	p.reconcileService(ctx)
 	p.ok(p.API.Ensure(ctx, p.guardSessions(p.cluster.PCEDisruptionBudget())))
 	if tls := p.cluster.Spec.TLS; tls != nil {
 		_, valid := p.userSecret(ctx, "spec.tls.secretName", string(tls.SecretName), checkPCEPS)
@@ -29,6 +29,7 @@ func (p *pass) reconcilePCE(ctx context.Context, etcdSecret map[string][]byte, u
 		return
 	}
 
+	p.reconcileRelays(ctx)
 	desired := p.cluster.Deployment(build.Credentials{AdminToken: token, Etcd: etcdSecret})
 	live, err := kube.Find[appsv1.Deployment](ctx, p.API, p.key(desired.Name))
 	switch {

@@ -34,6 +34,7 @@ type observation struct {
 	pods, members []corev1.Pod
 	etcd          members.Health
 	problems      []resolve.Problem
+	relays        *relayObservation
 	// summary is nil until etcd has been read.
 	summary *publish.Summary
 }
@@ -55,6 +56,10 @@ func (p *pass) reconcileStatus(ctx context.Context) (settled bool) {
 		return false
 	}
 	seen.members = etcdPods.Items
+	var err error
+	if seen.relays, err = p.observeRelays(ctx, &seen.service); !p.ok(err) {
+		return false
+	}
 	// An evicted pod, or one on a lost node, stays on view long after it has been replaced.
 	seen.pods = slices.DeleteFunc(pods.Items, func(pod corev1.Pod) bool {
 		return pod.Status.Phase == corev1.PodFailed || pod.Status.Phase == corev1.PodSucceeded || kube.Overdue(&pod)
@@ -101,7 +106,7 @@ func (o *observation) status(cluster build.Cluster) v1alpha1.PCEClusterStatus {
 	status.ObservedGeneration = cluster.Generation
 	status.Replicas, status.ReadyReplicas = o.deployment.Status.Replicas, o.deployment.Status.ReadyReplicas
 	status.Selector = labels.FormatLabels(cluster.PCESelector())
-	status.Address = o.service.Spec.ClusterIP
+	status.Address, status.Relay = o.service.Spec.ClusterIP, o.relays.status()
 	if ingress := o.service.Status.LoadBalancer.Ingress; len(ingress) > 0 {
 		status.Address = cmp.Or(ingress[0].IP, ingress[0].Hostname)
 	}
@@ -112,10 +117,10 @@ func (o *observation) status(cluster build.Cluster) v1alpha1.PCEClusterStatus {
 		status.Sessions, status.LSPCount, status.Refusals = o.summary.Sessions, o.summary.LSPs, o.summary.Refusals
 	}
 	for _, condition := range []metav1.Condition{
-		o.ready(*cluster.Spec.Replicas),
+		o.relays.amend(o.ready(*cluster.Spec.Replicas)),
 		kube.Accepted(o.problems),
 		kube.Condition(v1alpha1.ConditionEtcdHealthy, o.etcd.Reason == members.Healthy, o.etcd.Reason, o.etcd.Message),
-		o.progressing(*cluster.Spec.Replicas),
+		o.relays.amend(o.progressing(*cluster.Spec.Replicas)),
 		spread(o.members, o.pods),
 	} {
 		condition.ObservedGeneration = cluster.Generation

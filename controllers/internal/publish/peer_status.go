@@ -75,6 +75,9 @@ func describeRouter(status *v1alpha1.PCCPeerStatus, router admin.Peer) {
 	if !router.Since.IsZero() {
 		status.Since = new(toTheSecond(router.Since))
 	}
+	if r := router.Relay; r != nil {
+		status.Relay = &v1alpha1.PeerRelay{Name: r.Name, Since: toTheSecond(r.Since)}
+	}
 	status.LastSync = syncOf(router.LastSync)
 	if l := router.Labels; l != nil {
 		status.Labels = &v1alpha1.LabelStatus{Count: count(l.Count), DBVersion: l.DBVersion, LastSync: syncOf(l.LastSync)}

@@ -33,6 +33,8 @@ type Input struct {
 	LastTopology *topology.Topology
 	// Secrets has the data of the Secrets that Peers, Feeds and PCEs refer to, by name.
 	Secrets map[string]map[string][]byte
+	// RelayKey is the key of the managed relays, if there are any.
+	RelayKey []byte
 	// Translated says that routers reach the PCE only through address translation.
 	Translated bool
 }
@@ -81,6 +83,7 @@ func Resolve(in Input) Result {
 		r.policies[v1alpha1.ObjectName(policy.Name)] = resolvePolicy(policy.Spec)
 	}
 	r.resolveCluster()
+	r.resolveProxies()
 	r.resolveTopology()
 	r.resolveFeeds()
 	r.resolveIntents()

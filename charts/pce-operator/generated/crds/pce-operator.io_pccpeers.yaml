@@ -45,6 +45,10 @@ spec:
       name: Address
       priority: 1
       type: string
+    - jsonPath: .status.relay.name
+      name: Relay
+      priority: 1
+      type: string
     - jsonPath: .status.conditions[?(@.type=="Ready")].reason
       name: Reason
       priority: 1
@@ -423,6 +427,22 @@ spec:
                 maximum: 9007199254740991
                 minimum: -9007199254740991
                 type: integer
+              relay:
+                description: |-
+                  Relay is set if the router came through a relay. Since, dbVersion, lastSync
+                  and capabilities then describe the session between the relay and the PCE.
+                properties:
+                  name:
+                    description: Name is the relay's pod, or its --name.
+                    type: string
+                  since:
+                    description: Since is when the router connected to the relay.
+                      A failover of the PCE does not change it.
+                    format: date-time
+                    type: string
+                required:
+                - name
+                type: object
               resyncRequest:
                 description: ResyncRequest is the answer to the annotation pce-operator.io/resync.
                 properties:

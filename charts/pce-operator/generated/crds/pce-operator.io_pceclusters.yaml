@@ -1590,6 +1590,281 @@ spec:
                       type: object
                     type: array
                 type: object
+              relay:
+                description: |-
+                  Relay puts managed relays behind the Service. Routers then keep their
+                  sessions while PCE pods are replaced, with or without RFC 8232.
+                properties:
+                  holdSeconds:
+                    default: 30
+                    description: HoldSeconds is how long a router's session lasts
+                      without any PCE pod.
+                    format: int32
+                    maximum: 3600
+                    minimum: 1
+                    type: integer
+                  image:
+                    description: |-
+                      Image runs pcerelay. Without it, relays take the operator's own image
+                      whenever a change to these settings replaces them.
+                    maxLength: 512
+                    pattern: ^\S+$
+                    type: string
+                  pod:
+                    description: Pod adjusts the relay pods.
+                    properties:
+                      annotations:
+                        additionalProperties:
+                          type: string
+                        description: Annotations are added to the pods, for instance
+                          to attach Multus networks.
+                        type: object
+                      imagePullPolicy:
+                        description: ImagePullPolicy applies to every container.
+                        enum:
+                        - Always
+                        - IfNotPresent
+                        - Never
+                        type: string
+                      imagePullSecrets:
+                        description: ImagePullSecrets are the pods' registry credentials.
+                        items:
+                          properties:
+                            name:
+                              default: ""
+                              type: string
+                          type: object
+                          x-kubernetes-map-type: atomic
+                        type: array
+                      labels:
+                        additionalProperties:
+                          type: string
+                        description: Labels are added to the pods. The operator's
+                          own labels win.
+                        type: object
+                      nodeSelector:
+                        additionalProperties:
+                          type: string
+                        description: NodeSelector is the pods' nodeSelector.
+                        type: object
+                      priorityClassName:
+                        description: PriorityClassName is the pods' priority class.
+                        type: string
+                      resources:
+                        description: Resources replaces the default requests of 100m
+                          CPU and 128Mi of memory, or 512Mi for etcd.
+                        properties:
+                          claims:
+                            items:
+                              properties:
+                                name:
+                                  type: string
+                                request:
+                                  type: string
+                              required:
+                              - name
+                              type: object
+                            type: array
+                            x-kubernetes-list-map-keys:
+                            - name
+                            x-kubernetes-list-type: map
+                          limits:
+                            additionalProperties:
+                              anyOf:
+                              - type: integer
+                              - type: string
+                              pattern: ^(\+|-)?(([0-9]+(\.[0-9]*)?)|(\.[0-9]+))(([KMGTPE]i)|[numkMGTPE]|([eE][-+]?[0-9]{1,2}))?$
+                              x-kubernetes-int-or-string: true
+                            type: object
+                          requests:
+                            additionalProperties:
+                              anyOf:
+                              - type: integer
+                              - type: string
+                              pattern: ^(\+|-)?(([0-9]+(\.[0-9]*)?)|(\.[0-9]+))(([KMGTPE]i)|[numkMGTPE]|([eE][-+]?[0-9]{1,2}))?$
+                              x-kubernetes-int-or-string: true
+                            type: object
+                        type: object
+                      securityContext:
+                        description: |-
+                          SecurityContext replaces the default, which meets the restricted Pod
+                          Security level as user and group 65532, or on OpenShift as those that it assigns.
+                        properties:
+                          appArmorProfile:
+                            properties:
+                              localhostProfile:
+                                type: string
+                              type:
+                                type: string
+                            required:
+                            - type
+                            type: object
+                          fsGroup:
+                            format: int64
+                            maximum: 9007199254740991
+                            minimum: -9007199254740991
+                            type: integer
+                          fsGroupChangePolicy:
+                            type: string
+                          runAsGroup:
+                            format: int64
+                            maximum: 9007199254740991
+                            minimum: -9007199254740991
+                            type: integer
+                          runAsNonRoot:
+                            type: boolean
+                          runAsUser:
+                            format: int64
+                            maximum: 9007199254740991
+                            minimum: -9007199254740991
+                            type: integer
+                          seLinuxChangePolicy:
+                            type: string
+                          seLinuxOptions:
+                            properties:
+                              level:
+                                type: string
+                              role:
+                                type: string
+                              type:
+                                type: string
+                              user:
+                                type: string
+                            type: object
+                          seccompProfile:
+                            properties:
+                              localhostProfile:
+                                type: string
+                              type:
+                                type: string
+                            required:
+                            - type
+                            type: object
+                          supplementalGroups:
+                            items:
+                              format: int64
+                              maximum: 9007199254740991
+                              minimum: -9007199254740991
+                              type: integer
+                            type: array
+                            x-kubernetes-list-type: atomic
+                          supplementalGroupsPolicy:
+                            type: string
+                          sysctls:
+                            items:
+                              properties:
+                                name:
+                                  type: string
+                                value:
+                                  type: string
+                              required:
+                              - name
+                              - value
+                              type: object
+                            type: array
+                            x-kubernetes-list-type: atomic
+                          windowsOptions:
+                            properties:
+                              gmsaCredentialSpec:
+                                type: string
+                              gmsaCredentialSpecName:
+                                type: string
+                              hostProcess:
+                                type: boolean
+                              runAsUserName:
+                                type: string
+                            type: object
+                        type: object
+                      tolerations:
+                        description: Tolerations are the pods' tolerations.
+                        items:
+                          properties:
+                            effect:
+                              type: string
+                            key:
+                              type: string
+                            operator:
+                              type: string
+                            tolerationSeconds:
+                              format: int64
+                              maximum: 9007199254740991
+                              minimum: -9007199254740991
+                              type: integer
+                            value:
+                              type: string
+                          type: object
+                        type: array
+                      topologySpreadConstraints:
+                        description: |-
+                          TopologySpreadConstraints replaces the default, which spreads the pods over
+                          nodes and zones as far as it can.
+                        items:
+                          properties:
+                            labelSelector:
+                              properties:
+                                matchExpressions:
+                                  items:
+                                    properties:
+                                      key:
+                                        type: string
+                                      operator:
+                                        type: string
+                                      values:
+                                        items:
+                                          type: string
+                                        type: array
+                                        x-kubernetes-list-type: atomic
+                                    required:
+                                    - key
+                                    - operator
+                                    type: object
+                                  type: array
+                                  x-kubernetes-list-type: atomic
+                                matchLabels:
+                                  additionalProperties:
+                                    type: string
+                                  type: object
+                              type: object
+                              x-kubernetes-map-type: atomic
+                            matchLabelKeys:
+                              items:
+                                type: string
+                              type: array
+                              x-kubernetes-list-type: atomic
+                            maxSkew:
+                              format: int32
+                              maximum: 2147483647
+                              minimum: -2147483648
+                              type: integer
+                            minDomains:
+                              format: int32
+                              maximum: 2147483647
+                              minimum: -2147483648
+                              type: integer
+                            nodeAffinityPolicy:
+                              type: string
+                            nodeTaintsPolicy:
+                              type: string
+                            topologyKey:
+                              type: string
+                            whenUnsatisfiable:
+                              type: string
+                          required:
+                          - maxSkew
+                          - topologyKey
+                          - whenUnsatisfiable
+                          type: object
+                        type: array
+                    type: object
+                  replicas:
+                    default: 2
+                    description: Replicas is the number of relay pods. With 0, routers
+                      reach the PCE pods directly.
+                    format: int32
+                    maximum: 64
+                    minimum: 0
+                    type: integer
+                type: object
               replicas:
                 default: 2
                 description: Replicas is the number of PCE pods. All of them take
@@ -1735,6 +2010,19 @@ spec:
                 required:
                 - secretName
                 type: object
+              trustedProxies:
+                description: |-
+                  TrustedProxies are the addresses or prefixes of other relays, and of load
+                  balancers, that may name a router's address in a PROXY protocol v2 header.
+                items:
+                  maxLength: 49
+                  type: string
+                  x-kubernetes-validations:
+                  - message: must be an address or a prefix, such as 192.0.2.65 or
+                      192.0.2.64/28
+                    rule: isIP(self) || isCIDR(self)
+                maxItems: 256
+                type: array
             type: object
           status:
             description: PCEClusterStatus is what the operator last saw of a PCE.
@@ -1836,6 +2124,22 @@ spec:
                   type: object
                 type: array
                 x-kubernetes-list-type: atomic
+              relay:
+                description: Relay describes the managed relays, if the spec has any.
+                properties:
+                  readyReplicas:
+                    description: ReadyReplicas counts the relay pods that take sessions.
+                    format: int32
+                    maximum: 2147483647
+                    minimum: -2147483648
+                    type: integer
+                  replicas:
+                    description: Replicas counts the relay pods.
+                    format: int32
+                    maximum: 2147483647
+                    minimum: -2147483648
+                    type: integer
+                type: object
               replicas:
                 description: Replicas counts the PCE pods.
                 format: int32
