@@ -61,8 +61,16 @@ type PCEPeerSpec struct {
 	// PCE's PCEPeer. The higher one computes disjoint groups for both.
 	Priority int32 `json:"priority,omitempty"`
 
-	// SyncPolicy overrides the cluster's. Its avoidance, delta, stateTimeout and maxLSPs apply.
+	// SyncPolicy overrides the cluster's. Its avoidance, delta and maxLSPs apply.
 	SyncPolicy ObjectName `json:"syncPolicy,omitempty"`
+
+	// StateTimeout is how long the other PCE's routers are kept without a session.
+	// With 0s they are kept for as long as this PCEPeer exists, so that a partition frees no bandwidth.
+	// +kubebuilder:validation:Type=string
+	// +kubebuilder:validation:MaxLength=32
+	// +kubebuilder:validation:XValidation:rule="self.matches('^([0-9]+([.][0-9]+)?(h|m|s|ms))+$') && (duration(self) == duration('0s') || duration(self) >= duration('1s'))",message="must be 0s, or a duration of at least 1s such as 90s, 10m or 24h"
+	// +optional
+	StateTimeout metav1.Duration `json:"stateTimeout,omitzero"`
 
 	// Authentication is the proof that the other PCE must give. While it cannot be checked, there is no session.
 	// +optional

@@ -1056,6 +1056,7 @@ func (in *PCEPeerSpec) DeepCopyInto(out *PCEPeerSpec) {
 		*out = make([]string, len(*in))
 		copy(*out, *in)
 	}
+	out.StateTimeout = in.StateTimeout
 	in.Authentication.DeepCopyInto(&out.Authentication)
 	if in.CodePoints != nil {
 		in, out := &in.CodePoints, &out.CodePoints

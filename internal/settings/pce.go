@@ -5,6 +5,7 @@ import (
 	"net/netip"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/pce-operator/pce-operator/internal/protocol/statesync"
 )
@@ -14,8 +15,10 @@ import (
 type PCE struct {
 	Peer
 	// Address is its host and port.
-	Address    string               `json:"address"`
-	CodePoints statesync.CodePoints `json:"codePoints,omitzero"`
+	Address string `json:"address"`
+	// StateTimeout is how long its routers are kept without a session; 0 is for as long as it is declared.
+	StateTimeout time.Duration        `json:"stateTimeout,omitempty"`
+	CodePoints   statesync.CodePoints `json:"codePoints,omitzero"`
 }
 
 // PCE returns the declared PCE with this ID, or nil.

@@ -206,9 +206,20 @@ spec:
                     with id:'
                   rule: 'self.startsWith(''id:'') ? self.matches(''^id:([^%]|%[0-9A-Fa-f]{2}){1,255}$'')
                     : size(bytes(self)) <= 255'
+              stateTimeout:
+                description: |-
+                  StateTimeout is how long the other PCE's routers are kept without a session.
+                  With 0s they are kept for as long as this PCEPeer exists, so that a partition frees no bandwidth.
+                maxLength: 32
+                type: string
+                x-kubernetes-validations:
+                - message: must be 0s, or a duration of at least 1s such as 90s, 10m
+                    or 24h
+                  rule: self.matches('^([0-9]+([.][0-9]+)?(h|m|s|ms))+$') && (duration(self)
+                    == duration('0s') || duration(self) >= duration('1s'))
               syncPolicy:
-                description: SyncPolicy overrides the cluster's. Its avoidance, delta,
-                  stateTimeout and maxLSPs apply.
+                description: SyncPolicy overrides the cluster's. Its avoidance, delta
+                  and maxLSPs apply.
                 maxLength: 253
                 pattern: ^[a-z0-9]([-a-z0-9.]*[a-z0-9])?$
                 type: string

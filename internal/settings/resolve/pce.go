@@ -48,6 +48,7 @@ func (r *resolver) resolvePCE(name string, spec v1alpha1.PCEPeerSpec) (problems 
 	case len(r.Config.PCEs) == maxPCEs:
 		return []Problem{{TooManyPCEs, fmt.Sprintf("a cluster has at most %d PCEPeers; this one is ignored", maxPCEs)}}
 	}
+	pce.StateTimeout = spec.StateTimeout.Duration
 	if c := spec.CodePoints; c != nil {
 		pce.CodePoints = statesync.CodePoints{
 			CapabilityTLV: pcep.TLVType(c.CapabilityTLV), OriginalVersionTLV: pcep.TLVType(c.OriginalVersionTLV),

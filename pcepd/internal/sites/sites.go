@@ -131,7 +131,7 @@ func (s *Sites) adopt(ctx context.Context, cfg *settings.Config, records map[str
 }
 
 // reap releases this instance's claims that outlived their session, and forgets a
-// PCE that is no longer declared, or has been away for the State Timeout. Each
+// PCE that is no longer declared, or has been away for its state timeout. Each
 // step compares the record that it saw; the next scan repeats one that fails.
 func (s *Sites) reap(ctx context.Context, cfg *settings.Config, records map[string]etcdstore.StoredPCE, expiry *store.Expiry) {
 	etcd, now := s.opts.Store, time.Now()
@@ -144,8 +144,8 @@ func (s *Sites) reap(ctx context.Context, cfg *settings.Config, records map[stri
 			_, _ = etcd.Commit(ctx, new(etcd.Keys.ReleasePCE(r.PCERecord, r.Value, now.UnixMilli())))
 		case pce == nil && !r.Owned:
 			cause = "no PCEPeer declares it"
-		case pce == nil, r.Routers == 0, r.Up && r.Owned:
-		case expiry.Idle(id, fmt.Append(nil, r.Since), now) >= cfg.PolicyOf(&pce.Peer).StateTimeout:
+		case pce == nil, pce.StateTimeout == 0, r.Routers == 0, r.Up && r.Owned:
+		case expiry.Idle(id, fmt.Append(nil, r.Since), now) >= pce.StateTimeout:
 			cause = "state timeout"
 		}
 		if cause == "" {
