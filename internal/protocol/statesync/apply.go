@@ -43,6 +43,9 @@ func (r *Receiver) applyTunnel(owner string, reports []pcep.Report) error {
 		return fmt.Errorf("router %s: %w", owner, err)
 	}
 	r.bytes, r.copy.Version = r.bytes+router.Table.Bytes()-before, reports[0].DBVersion
+	if r.Changed != nil {
+		r.Changed(LSPRef{owner, reports[0].PLSPID})
+	}
 	return nil
 }
 

@@ -16,6 +16,8 @@ import (
 type Copy struct {
 	Routers        map[string]*Router
 	Version, Ahead pcep.DBVersion
+	// Updates is the other PCE's latest for the LSPs that this one has sub-delegated, by router and PLSP-ID.
+	Updates map[string]map[uint32]Update
 	// Unsaved has the routers that changed or went since the copy was last stored.
 	Unsaved map[string]bool
 	// Replaced means that the copy does not follow from the stored version.
@@ -39,6 +41,8 @@ type Limits struct{ Routers, LSPsPerRouter, Bytes int }
 // Receiver is the PCE role of one state-sync session.
 type Receiver struct {
 	Limits Limits
+	// Changed, unless it is nil, is told of each LSP that changes outside a sync.
+	Changed func(LSPRef)
 
 	points CodePoints
 	copy   *Copy

@@ -22,8 +22,8 @@ type RouterStatus struct {
 	// Since is when the session came up or ended, in Unix milliseconds.
 	Since   int64
 	Address netip.Addr
-	// MSD is the session's maximum SID depth, or 0 for any.
-	MSD uint8
+	// MSD and SRv6MSD are the session's maximum SID depths, or 0 for any.
+	MSD, SRv6MSD uint8
 }
 
 // statusID is the PLSP-ID under which a router's status is indexed and sent. No LSP has it.
@@ -31,13 +31,13 @@ const statusID = 0
 
 // The value of the router TLV is:
 //
-//	uint8 1 if live, uint8 MSD, two reserved bytes
+//	uint8 1 if live, uint8 MSD, uint8 SRv6MSD, a reserved byte
 //	int64 Since
 //	the address, in 0, 4 or 16 bytes
 const statusLen = 12
 
 func (s RouterStatus) value() []byte {
-	value := []byte{0, s.MSD, 0, 0}
+	value := []byte{0, s.MSD, s.SRv6MSD, 0}
 	if s.Live {
 		value[0] = 1
 	}
@@ -64,7 +64,7 @@ func (c CodePoints) readStatus(lsp *pcep.LSP) (*RouterStatus, error) {
 	if len(value) < statusLen {
 		return nil, pcep.Errorf(pcep.ErrMalformedObject, "a router's status has no TLV %d of at least %d bytes", c.RouterTLV, statusLen)
 	}
-	s := &RouterStatus{Live: value[0]&1 != 0, MSD: value[1], Since: int64(be.Uint64(value[4:]))}
+	s := &RouterStatus{Live: value[0]&1 != 0, MSD: value[1], SRv6MSD: value[2], Since: int64(be.Uint64(value[4:]))}
 	s.Address, _ = netip.AddrFromSlice(value[statusLen:])
 	return s, nil
 }

@@ -19,7 +19,7 @@ import (
 type Sender struct {
 	Index *Index
 	// Subdelegates reports whether the other PCE is to control a tunnel (section 3.5). It may be nil.
-	Subdelegates func(*Router, lspdb.Tunnel) bool
+	Subdelegates func(lspdb.Tunnel) bool
 
 	points  CodePoints
 	routers map[string]*Router
@@ -59,7 +59,7 @@ func (s *Sender) Update(id string, r *Router, plspIDs []uint32, all bool) (tooLa
 	for _, plspID := range plspIDs {
 		var hash uint64
 		if tunnel := table.Get(plspID); tunnel != nil && fits(id, tunnel) {
-			hash = hashOf(tunnel, s.flagsOf(r, tunnel))
+			hash = hashOf(tunnel, s.flagsOf(tunnel))
 		} else if tunnel != nil {
 			tooLarge++
 		}
@@ -70,10 +70,11 @@ func (s *Sender) Update(id string, r *Router, plspIDs []uint32, all bool) (tooLa
 	return tooLarge
 }
 
-func hashOf(b []byte, flags pcep.LSPFlags) uint64 { return max(xxhash.Sum64(b)^uint64(flags), 1) }
+// hashOf is never 0, and differs with the D flag.
+func hashOf(b []byte, flags pcep.LSPFlags) uint64 { return max(xxhash.Sum64(b), 2) ^ uint64(flags) }
 
-func (s *Sender) flagsOf(r *Router, t lspdb.Tunnel) pcep.LSPFlags {
-	if s.Subdelegates != nil && s.Subdelegates(r, t) {
+func (s *Sender) flagsOf(t lspdb.Tunnel) pcep.LSPFlags {
+	if s.Subdelegates != nil && s.Subdelegates(t) {
 		return pcep.LSPDelegate
 	}
 	return 0
@@ -145,7 +146,10 @@ func (s *Sender) appendChange(b []byte, c Change) []byte {
 	for range tunnel.Paths() {
 		s.countReport()
 	}
-	f.flags |= s.flagsOf(r, tunnel)
+	// The flag is that of the version, whatever Subdelegates would say by now.
+	if c.Hash != hashOf(tunnel, 0) {
+		f.flags |= pcep.LSPDelegate
+	}
 	return s.points.appendTunnel(b, f, tunnel)
 }
 

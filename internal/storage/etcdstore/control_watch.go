@@ -20,8 +20,8 @@ const (
 // ControlWatch is how far an instance has followed the commits of all PCCs. It
 // follows only their plans until NeedLSPs is called. It outlives registrations.
 type ControlWatch struct {
-	needLSPs     chan struct{}
-	needLSPsOnce sync.Once
+	needLSPs, needPCEs         chan struct{}
+	needLSPsOnce, needPCEsOnce sync.Once
 	// waiting has a token while someone waits for a revision.
 	waiting chan struct{}
 
@@ -33,11 +33,14 @@ type ControlWatch struct {
 
 // NewControlWatch returns a watch that is not running yet.
 func NewControlWatch() *ControlWatch {
-	return &ControlWatch{needLSPs: make(chan struct{}), waiting: make(chan struct{}, 1), advanced: make(chan struct{})}
+	return &ControlWatch{needLSPs: make(chan struct{}), needPCEs: make(chan struct{}), waiting: make(chan struct{}, 1), advanced: make(chan struct{})}
 }
 
 // NeedLSPs widens the watch to all of Keys.Shared, for good.
 func (w *ControlWatch) NeedLSPs() { w.needLSPsOnce.Do(func() { close(w.needLSPs) }) }
+
+// NeedPCEs makes the wide watch cover Keys.Merged, for good.
+func (w *ControlWatch) NeedPCEs() { w.needPCEsOnce.Do(func() { close(w.needPCEs) }) }
 
 func (w *ControlWatch) set(revision int64) {
 	w.mu.Lock()
@@ -88,7 +91,13 @@ func (t *Registration) FollowControl(ctx context.Context, w *ControlWatch, apply
 		select {
 		case <-w.needLSPs:
 			from, end = t.Keys.Shared()
-			widen, advance = nil, w.set
+			widen, advance = w.needPCEs, w.set
+			select {
+			case <-w.needPCEs:
+				from, end = t.Keys.Merged()
+				widen = nil
+			default:
+			}
 		default:
 		}
 		values, revision, err := t.listRange(ctx, from, end)

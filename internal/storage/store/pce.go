@@ -20,7 +20,7 @@ func (k Keys) PCE(id string) string { return k.PCEs() + url.PathEscape(id) }
 func (k Keys) Sent(pce string) string { return k.stateSync() + "sent/" + url.PathEscape(pce) + "/" }
 
 // SecondHand is the prefix of the routers that other PCEs have reported.
-func (k Keys) SecondHand() string { return k.stateSync() + "via/" }
+func (k Keys) SecondHand() string { return k.stateSync() + "received/" }
 
 // Via returns the keys of the routers that one other PCE has reported. They
 // have heads and chunks as the cluster's own do, but never a version.

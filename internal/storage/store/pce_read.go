@@ -26,9 +26,10 @@ func (k Keys) ReadPCE(id string, value []byte, values map[string][]byte, layout 
 	if err != nil {
 		return nil, err
 	}
-	w := &PCEWriter{keys: k, layout: layout, record: record, value: value, routers: map[string]storedRouter{}}
+	w := &PCEWriter{keys: k, layout: layout, record: record, value: value, routers: map[string]storedRouter{}, subdelegations: map[string][]byte{}}
 	s := &PCEState{Writer: w, Copy: &statesync.Copy{
 		Routers: map[string]*statesync.Router{}, Unsaved: map[string]bool{}, Version: record.Received, Ahead: record.Ahead,
+		Updates: map[string]map[uint32]statesync.Update{},
 	}}
 	orphans := maps.Clone(values)
 
@@ -57,6 +58,12 @@ func (k Keys) ReadPCE(id string, value []byte, values map[string][]byte, layout 
 		w.routers[head.ID] = storedRouter{head, snapshot.Table}
 		s.Copy.Routers[head.ID] = &statesync.Router{Table: snapshot.Table, Status: head.Reported()}
 		delete(orphans, key)
+		// A commit may have been cut short between the head and this key.
+		listed := via.ofRouter(subdelegatedKind, head.ID)
+		if s.Copy.Unsaved[head.ID] = true; values[listed] != nil {
+			w.subdelegations[listed] = values[listed]
+			delete(orphans, listed)
+		}
 		for sequence := head.First; sequence < head.Next; sequence++ {
 			delete(orphans, via.chunk(head.ID, sequence))
 		}

@@ -29,7 +29,9 @@ type PCEWriter struct {
 	record, next PCERecord
 	value        []byte
 	routers      map[string]storedRouter
-	plan         []Txn
+	// subdelegations has the values of planSubdelegations, by key.
+	subdelegations map[string][]byte
+	plan           []Txn
 	// orphans are left over from an unfinished write, or damaged.
 	orphans []string
 }
@@ -68,6 +70,7 @@ func (w *PCEWriter) Commit(status PCEStatus, index *statesync.Index, c *statesyn
 	batches.cut()
 	for _, id := range slices.Sorted(maps.Keys(c.Unsaved)) {
 		w.planRouter(&batches, id, c.Routers[id])
+		batches.add(w.planSubdelegations(id, c)...)
 	}
 	puts, removals := w.keys.indexOps(next.ID, &next.Sent, index, w.layout)
 	for _, op := range puts {

@@ -11,6 +11,7 @@ type Shared struct {
 	Bandwidth *bandwidth.DB
 	PCECC     pcecc.Directory
 	keys      store.Keys
+	sites     otherSites
 }
 
 // NewShared returns the view of an empty store.
@@ -22,6 +23,7 @@ func NewShared(keys store.Keys) *Shared {
 // reset all its keys; nil is a deletion. It reports whether controllers must be
 // woken. Calls must not overlap.
 func (s *Shared) Apply(values map[string][]byte, reset bool) (wake bool) {
+	values = s.merge(values, reset)
 	commits := s.keys.Commits(values)
 	s.Bandwidth.Apply(commits, values[s.keys.Booking()], reset)
 	return s.PCECC.Apply(commits, reset)

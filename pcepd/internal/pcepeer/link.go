@@ -30,6 +30,9 @@ type link struct {
 	shown        settings.Credentials
 	connected    time.Time
 	ours, theirs statesync.Offer
+	// told is the updates that the session has sent.
+	told  map[statesync.LSPRef]statesync.Update
+	srpID uint32
 }
 
 // opening reports whether our version is about to be offered, or has been, and so must stand still.
@@ -89,6 +92,7 @@ func (m *Machine) Configure(now time.Time, cfg *settings.Config) {
 		m.leave(fmt.Errorf("the configuration of PCEPeer %s has changed", pce.Name))
 	default:
 		m.config, m.pce = cfg, pce
+		m.rank()
 		if r := m.link.receiver; r != nil {
 			r.Limits = m.limits()
 		}
@@ -130,6 +134,9 @@ func (m *Machine) disconnected(cause error) {
 		l.backoff = 0
 	}
 	m.sender.End()
+	for id := range m.copy.Updates {
+		m.dropUpdates(id, true)
+	}
 	l.session, l.receiver = nil, nil
 	l.backoff = min(max(2*l.backoff, minBackoff), maxBackoff)
 	if l.dialAt = m.now.Add(l.backoff); !l.dials {

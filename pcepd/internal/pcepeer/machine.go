@@ -77,6 +77,7 @@ func New(now time.Time, env Env, cfg *settings.Config, stored *store.PCEState) *
 	m.points = m.pce.CodePoints.WithDefaults()
 	stored.Index.Resume(env.Random)
 	m.sender = statesync.NewSender(m.points, stored.Index)
+	m.sender.Subdelegates = m.subdelegates
 	m.own = ownRouters{routers: map[string]*ownRouter{}, changed: map[string]bool{}}
 	m.writes = writes{writer: stored.Writer, status: stored.Writer.Stored().PCEStatus, last: now}
 	m.link.dials = cfg.Dials(m.pce)

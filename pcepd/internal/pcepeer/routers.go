@@ -39,6 +39,8 @@ type ownRouters struct {
 type ownRouter struct {
 	store.Replica
 	value []byte
+	// reflag means that the D flag of any LSP may have changed.
+	reflag bool
 }
 
 // Heads takes heads that changed, by ID, with nil for one that is deleted. With reset, they are all that there are.
@@ -127,6 +129,7 @@ func (m *Machine) Loaded(now time.Time, routers map[string]store.Raw, err error)
 	o.round = o.round[len(routers):]
 	for _, id := range batch {
 		m.update(id, routers[id])
+		m.dropUpdates(id, false)
 	}
 	if len(o.round) == 0 {
 		o.round, o.complete, o.notBefore = nil, true, now.Add(roundInterval)
@@ -140,6 +143,7 @@ func (m *Machine) update(id string, raw store.Raw) {
 		r = &ownRouter{}
 	}
 	plspIDs, all, err := r.Advance(m.env.Keys, id, raw)
+	all, r.reflag = all || r.reflag, false
 	switch {
 	case raw.Head == nil:
 		delete(o.routers, id)

@@ -110,8 +110,8 @@ func (m *Machine) begin() {
 	}
 	status.Up, status.Since, status.TLS = true, m.now.UnixMilli(), l.shown.CertificateNames != nil
 	status.Priority, status.LocalPriority = m.pce.Priority, l.theirs.YourPriority
-	// Section 3.5 breaks a tie by address, but a cluster has no one address.
-	status.Outranks = status.Priority > status.LocalPriority || status.Priority == status.LocalPriority && m.env.PCE > m.localID()
+	l.told, l.receiver.Changed = map[statesync.LSPRef]statesync.Update{}, m.noteReport
+	m.rank()
 	m.notice(Notice{Up: true})
 }
 
@@ -129,6 +129,8 @@ func (m *Machine) receive(frame pcep.Frame) {
 	}
 	switch msg, ok := s.Decode(frame); {
 	case !ok:
+	case msg.Type == pcep.MsgPCUpd:
+		m.receiveUpdate(msg)
 	case msg.Type == pcep.MsgPCErr:
 		m.receiveError(pcep.First[*pcep.ErrorObject](msg.Objects))
 	case msg.Type == pcep.MsgPCNtf:

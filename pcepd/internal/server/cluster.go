@@ -155,7 +155,7 @@ func (m *member) configure(cfg *settings.Config) {
 		m.opts.Log.Error("cannot set a TCP-MD5 key", "cause", err)
 	}
 	m.slots.SetLimit(cfg.Policy.MaxConcurrentSyncs)
-	m.sites.Configure(cfg)
+	m.configureSites(cfg)
 	m.reconfigure(cfg)
 	m.feeds.Configure(cfg)
 	m.opts.Log.Info("configured", "speakerEntityID", cfg.SpeakerEntityID, "peers", len(cfg.Peers), "admitAny", cfg.AdmitAny)

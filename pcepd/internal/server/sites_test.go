@@ -95,10 +95,12 @@ func TestOwnSessionOutranksTheOtherSite(t *testing.T) {
 	s.west.must(atWest.Close())
 	s.west.peerIs("pe1", func(p admin.Peer) bool { return synced(p) && p.Via == "east" && p.LSPCount == 2 })
 
-	// What a site has reported outlasts the session, until the State Timeout.
+	// What a site has reported outlasts the session, unless it has a state timeout.
 	s.service.sendTo(nil)
 	s.west.peerIs("pe1", func(p admin.Peer) bool { return p.Session == admin.Down && p.Via == "east" && p.LSPCount == 2 })
-	s.west.configure(func(cfg *settings.Config) { cfg.Policy.StateTimeout = time.Second })
+	s.west.configure(func(cfg *settings.Config) {
+		cfg.Policy.StateTimeout, cfg.PCEs[0].StateTimeout = time.Second, time.Second
+	})
 	s.west.peerIs("pe1", func(p admin.Peer) bool { return p.ID == "" })
 }
 

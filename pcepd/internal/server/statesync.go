@@ -3,6 +3,7 @@ package server
 import (
 	"context"
 
+	"github.com/pce-operator/pce-operator/internal/settings"
 	"github.com/pce-operator/pce-operator/pcepd/internal/sites"
 )
 
@@ -11,6 +12,14 @@ func (s *Server) newSites() *sites.Sites {
 	return sites.New(sites.Options{
 		Store: o.Store, Self: s.self, TLS: o.TLS, MaxRouters: o.Limits.Peers, SendQueue: o.Limits.SendQueue, Log: o.Log, Metrics: o.Metrics,
 	})
+}
+
+// configureSites also has path control follow what other PCEs report, once any is declared.
+func (s *Server) configureSites(cfg *settings.Config) {
+	if s.sites.Configure(cfg); len(cfg.PCEs) > 0 {
+		s.paths.shared.FollowPCEs()
+		s.paths.watch.NeedPCEs()
+	}
 }
 
 // serveStateSync runs the connection to its end, if it has turned out to be another PCE's.

@@ -1,0 +1,88 @@
+package store
+
+import (
+	"cmp"
+	"maps"
+)
+
+func (m *Merger) registered(incarnation uint64) bool {
+	return m.instances[m.keys.Instance(incarnation)]
+}
+
+// source reports false for a copy that has no head, or whose PCE has no record.
+func (m *Merger) source(via string, c *routerCopy) (Source, bool) {
+	switch pce := m.pces[via]; {
+	case c.head == nil:
+	case via == "":
+		return OwnSource(c.head, m.registered(c.head.Owner)), true
+	case pce != nil:
+		return SourceVia(pce, m.registered(pce.Owner), c.head), true
+	}
+	return Source{}, false
+}
+
+// show adds to values what readers need to have a router's freshest copy.
+func (m *Merger) show(id string, values map[string][]byte) {
+	r := m.routers[id]
+	var freshest *routerCopy
+	var best Source
+	for via, c := range r.copies {
+		if source, ok := m.source(via, c); ok && (freshest == nil || source.Fresher(best)) {
+			freshest, best = c, source
+		}
+	}
+	before, wasLive := r.shown, r.live
+	r.shown, r.live = freshest, best.Live
+	if before != nil && before != freshest {
+		values[m.keys.Head(id)] = nil
+		for _, chunks := range []map[string][]byte{before.chunks, before.changed} {
+			for key := range chunks {
+				values[key] = nil
+			}
+		}
+	}
+	switch {
+	case freshest == nil:
+		return
+	case freshest != before:
+		maps.Copy(values, freshest.chunks)
+	default:
+		if maps.Copy(values, freshest.changed); !freshest.headChanged && wasLive == best.Live {
+			return
+		}
+	}
+	if values[m.keys.Head(id)] = freshest.value; best.Via != "" && freshest.head.Up != best.Live {
+		// While the sites are cut apart, nobody here can move the router's LSPs.
+		head := *freshest.head
+		head.Up = best.Live
+		values[m.keys.Head(id)] = Encode(head)
+	}
+}
+
+// Primary returns the PCE that computes this cluster's disjoint groups, or "" if the cluster does so itself.
+func (m *Merger) Primary() (id string) {
+	for _, pce := range m.pces {
+		if pce.Outranks && pce.Synced && m.registered(pce.Owner) {
+			id = cmp.Or(min(id, pce.ID), pce.ID)
+		}
+	}
+	return id
+}
+
+func (m *Merger) subdelegations(id, primary string) (s Subdelegations) {
+	for via, c := range m.routers[id].copies {
+		if via == primary {
+			s.Updates = c.updates
+		}
+		if source, _ := m.source(via, c); !source.Live {
+			continue
+		}
+		for _, plspID := range c.subdelegated {
+			if s.From == nil {
+				s.From = map[uint32]string{}
+			}
+			s.From[plspID] = max(s.From[plspID], via)
+		}
+	}
+	return s
+}
