@@ -7,6 +7,7 @@ import (
 	"regexp"
 	"unicode/utf8"
 
+	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/htmlindex"
 
 	"github.com/pce-operator/pce-operator/internal/tools/textfile"
@@ -41,12 +42,11 @@ func (n *network) decode(data []byte, name string) (string, error) {
 	var converted []byte
 	number := 0
 	for line := range bytes.Lines(data) {
-		// Lines of UTF-8 may have been added to a file in a code page.
-		if number++; !guessed || !utf8.Valid(line) {
+		if number++; !guessed {
 			line, _ = codePage.NewDecoder().Bytes(line)
-			if guessed {
-				n.warn(n.at(number), "encoding", "not UTF-8, so read as %s: %.60q; if that looks wrong, give --encoding", name, bytes.TrimSpace(line))
-			}
+		} else if !utf8.Valid(line) {
+			line = repair(line)
+			n.warn(n.at(number), "encoding", "not UTF-8, so read as %s: %.60q; if that looks wrong, give --encoding", name, bytes.TrimSpace(line))
 		}
 		converted = append(converted, line...)
 	}
@@ -55,4 +55,16 @@ func (n *network) decode(data []byte, name string) (string, error) {
 		return "", n.at(failure.Line).errorf("not text, and not an .xlsx workbook")
 	}
 	return text, err
+}
+
+// repair reads only the bytes that are not UTF-8 as guessedEncoding, since a file may have been edited in both.
+func repair(line []byte) (text []byte) {
+	for len(line) > 0 {
+		r, size := utf8.DecodeRune(line)
+		if size == 1 {
+			r = charmap.Windows1252.DecodeByte(line[0])
+		}
+		text, line = utf8.AppendRune(text, r), line[size:]
+	}
+	return text
 }

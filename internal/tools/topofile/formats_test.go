@@ -130,6 +130,8 @@ func TestHabitsOfOneFormat(t *testing.T) {
 		`{"directed": false, "links": [{"a": "x", "b": "y"}, {"a": "y", "b": "x"}]}`:     {twoLinks, `second link`},
 		`[{"data": {"source": "x", "target": "y", "bw": "10G", "bandwidth_mbps": 100}}]`: {`bandwidth:10G`, `bandwidth_mbps "100" is not used, since bw is "10G"`},
 		`graph [ edge [ source 1 target 2 srlg 9 srlg 7 ] ]`:                             {`srlgs:\[7,9\]`},
+		"a,b\nZürich,Gen\xe8ve\n":                   {`a:zurich,b:geneve`, `not UTF-8`},
+		"a,b,metric\nx,y,２５\n":                      {`igpMetric:25,`},
 		"a,b\na,b\nb,c\n":                           {twoLinks},
 		"a,b,Speed (MB/s)\nx,y,125\n":               {`bandwidth:1G`},
 		"a,b,bw\nx,y,\"10,000,000,000\"\n":          {`bandwidth:10G`},

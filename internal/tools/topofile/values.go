@@ -9,6 +9,7 @@ import (
 	"strings"
 	"time"
 
+	"golang.org/x/text/width"
 	"k8s.io/apimachinery/pkg/api/resource"
 	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
 
@@ -47,7 +48,7 @@ var (
 
 // numeric returns a field's text with a decimal point, and without grouping.
 func (v *values) numeric(f field) string {
-	text := strings.Replace(v.text(f), "−", "-", 1)
+	text := strings.Replace(width.Fold.String(v.text(f)), "−", "-", 1)
 	switch {
 	case !strings.ContainsAny(text, ",.'’ \u00a0\u202f"):
 		return text
