@@ -48,8 +48,7 @@ func (c *Client) Instances(ctx context.Context) ([]Instance, error) {
 	return answer.Instances, err
 }
 
-// LSPPage returns one page of a PCC's LSPs.
-func (c *Client) LSPPage(ctx context.Context, q LSPQuery) (LSPPage, error) {
+func (q *LSPQuery) values() url.Values {
 	query := url.Values{
 		"peer": {q.Peer}, "after": {q.After},
 		"name": {q.Name}, "state": {q.State}, "setupType": {q.SetupType}, "destination": {q.Destination},
@@ -60,8 +59,13 @@ func (c *Client) LSPPage(ctx context.Context, q LSPQuery) (LSPPage, error) {
 	if q.Delegated != nil {
 		query.Set("delegated", strconv.FormatBool(*q.Delegated))
 	}
+	return query
+}
+
+// LSPPage returns one page of a PCC's LSPs.
+func (c *Client) LSPPage(ctx context.Context, q LSPQuery) (LSPPage, error) {
 	var page LSPPage
-	err := c.do(ctx, http.MethodGet, "/v1/lsps", query, &page)
+	err := c.do(ctx, http.MethodGet, "/v1/lsps", q.values(), &page)
 	return page, err
 }
 

@@ -25,13 +25,17 @@ const (
 	NoPath IntentPhase = "NoPath"
 	// Rejected means that the router refused, did not answer, or cannot do what is asked.
 	Rejected IntentPhase = "Rejected"
+	// UnknownHeadEnd means that the topology has no node of the head end's name.
+	UnknownHeadEnd IntentPhase = "UnknownHeadEnd"
+	// NoHeadEnd means that the head end's router has not been in sync since the intent was made.
+	NoHeadEnd IntentPhase = "NoHeadEnd"
 	// Deleting and Deleted are for an intent that is being deleted.
 	Deleting IntentPhase = "Deleting"
 	Deleted  IntentPhase = "Deleted"
 )
 
 // Intent is what the head end's instance has last committed about an LSPIntent.
-// There is none while the head end has never been in sync.
+// Until it has done so, Phase and Message say what the intent waits for.
 type Intent struct {
 	Name       string      `json:"name"`
 	Generation int64       `json:"generation,omitempty"`
@@ -45,6 +49,8 @@ type Intent struct {
 	Nodes        []string `json:"nodes,omitempty"`
 	WantedPath   []string `json:"wantedPath,omitempty"`
 	ReportedPath []string `json:"reportedPath,omitempty"`
+	// HeadEndAway means that the head end has no session, so that the rest is the last known state.
+	HeadEndAway bool `json:"headEndAway,omitempty"`
 	// Control is nil if an earlier release wrote the record.
 	Control *Control `json:"control,omitempty"`
 }
@@ -75,6 +81,8 @@ type ComputedPath struct {
 	// Hops is what a router would be sent: labels or addresses.
 	Hops  []string       `json:"hops"`
 	Costs topology.Costs `json:"costs"`
+	// Links has every link of the equal-cost routes. Nodes is one of those routes.
+	Links []LinkShare `json:"links,omitempty"`
 }
 
 // Label is an entry of a PCC's label database.
@@ -98,7 +106,7 @@ type LabelStatus struct {
 	LastSync *Sync `json:"lastSync,omitempty"`
 }
 
-// Intents returns the state of every intent that has a head end, by name.
+// Intents returns the state of every intent, by name.
 func (c *Client) Intents(ctx context.Context) ([]Intent, error) {
 	var answer struct{ Intents []Intent }
 	err := c.do(ctx, http.MethodGet, "/v1/intents", nil, &answer)

@@ -14,11 +14,6 @@ import (
 	"github.com/pce-operator/pce-operator/pcepd/pcep"
 )
 
-func (h *handler) intents(r *http.Request) (any, error) {
-	intents, err := h.store.Intents(r.Context())
-	return map[string]any{"intents": intents}, err
-}
-
 func (h *handler) labels(r *http.Request) (any, error) {
 	id, err := required(r, "peer")
 	if err != nil {

@@ -7,14 +7,13 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"net"
 	"net/http"
-	"net/netip"
 	"strconv"
 	"strings"
 
 	"github.com/pce-operator/pce-operator/internal/storage/etcdstore"
 	"github.com/pce-operator/pce-operator/internal/storage/store"
+	"github.com/pce-operator/pce-operator/internal/tools/cli"
 	"github.com/pce-operator/pce-operator/pcepd/admin"
 	"github.com/pce-operator/pce-operator/pcepd/pcep"
 )
@@ -44,6 +43,9 @@ func New(s *etcdstore.Store, instance Instance, token string) http.Handler {
 		"/v1/peers":     {http.MethodGet, h.peers},
 		"/v1/pces":      {http.MethodGet, h.pces},
 		"/v1/instances": {http.MethodGet, h.instances},
+		"/v1/routers":   {http.MethodGet, h.routers},
+		"/v1/find":      {http.MethodGet, h.find},
+		"/v1/lsp":       {http.MethodGet, h.lsp},
 		"/v1/lsps":      {http.MethodGet, h.lsps},
 		"/v1/intents":   {http.MethodGet, h.intents},
 		"/v1/feeds":     {http.MethodGet, h.feeds},
@@ -103,20 +105,10 @@ func (h *handler) authorize(header http.Header, r *http.Request) error {
 		}
 		return nil
 	}
-	if !IsLoopback(r.Host) || h.origins.Check(r) != nil {
+	if !cli.IsLoopback(r.Host) || h.origins.Check(r) != nil {
 		return fail(http.StatusForbidden, "without a token, only requests for a loopback address and from no other site are served")
 	}
 	return nil
-}
-
-// IsLoopback reports whether a host, with or without a port, is on this machine alone.
-func IsLoopback(hostPort string) bool {
-	host, _, err := net.SplitHostPort(hostPort)
-	if err != nil {
-		host = strings.Trim(hostPort, "[]")
-	}
-	address, _ := netip.ParseAddr(host)
-	return host == "localhost" || address.IsLoopback()
 }
 
 func fail(status int, format string, args ...any) error {

@@ -56,7 +56,7 @@ func (h *handler) path(r *http.Request) (any, error) {
 	} else if err != nil {
 		return nil, fail(http.StatusConflict, "%v", err)
 	}
-	return admin.ComputedPath{Nodes: n.TED.NodeNames(path.Route), Hops: describe.Hops(path.ERO), Costs: path.Costs}, nil
+	return admin.ComputedPath{Nodes: n.TED.NodeNames(path.Route), Hops: describe.Hops(path.ERO), Costs: path.Costs, Links: sharesOf(n.TED.Graph, path.Route)}, nil
 }
 
 func queryOf(r *http.Request) (q te.Query, err error) {

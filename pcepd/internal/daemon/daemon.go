@@ -99,7 +99,7 @@ func (o *Options) check() (instance server.Options, token string, err error) {
 	switch {
 	case strings.TrimSpace(o.Cluster) == "" || strings.TrimSpace(o.Instance) == "":
 		err = errors.New("--cluster and --instance must not be empty")
-	case token == "" && !adminserver.IsLoopback(o.Admin):
+	case token == "" && !cli.IsLoopback(o.Admin):
 		err = fmt.Errorf("--admin %s is not on loopback, so it needs --admin-token-file", o.Admin)
 	case o.Config != nil && o.Config.TLS != settings.TLSOff && !o.TLS.Given():
 		err = errors.New("the PCECluster has TLS, so --tls-cert-file, --tls-key-file and --tls-ca-file are needed")
@@ -110,7 +110,7 @@ func (o *Options) check() (instance server.Options, token string, err error) {
 	switch {
 	case o.WaitForConfig:
 		instance.Unconfigured = server.Wait
-	case o.AdmitAny || adminserver.IsLoopback(o.Listen):
+	case o.AdmitAny || cli.IsLoopback(o.Listen):
 		instance.Unconfigured = server.AdmitAny
 	}
 	return instance, token, err
