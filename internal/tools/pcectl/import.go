@@ -30,7 +30,7 @@ func (o *options) importTopology() *cobra.Command {
 	var flags importFlags
 	cmd := &cobra.Command{
 		Use: "import FILE...", Short: "Print a Topology made from CSV, .xlsx, JSON, GML or GraphML; - is standard input", Args: cobra.MinimumNArgs(1),
-		Example: "  pcectl topology import links.csv nodes.csv --cluster core | kubectl apply -f -",
+		Example: "  pcectl topology import links.csv nodes.csv --cluster core | kubectl apply --server-side -f -",
 		RunE: func(cmd *cobra.Command, paths []string) error {
 			result, err := flags.read(cmd, paths)
 			if err != nil {

@@ -36,7 +36,11 @@ func (o *options) path() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			return c.print(path, func(row row) { printPath(row, path) })
+			return c.print(path, func(row row) {
+				if printPath(row, path); len(path.Links) >= len(path.Nodes) { // there are equal-cost routes
+					printShares(row, path.Links)
+				}
+			})
 		}),
 	}
 	f, c := cmd.Flags(), &p.Constraints
@@ -106,7 +110,7 @@ func (p *pathFlags) complete(cmd *cobra.Command, args []string) error {
 func printPath(row row, path admin.ComputedPath) {
 	row("Nodes:", strings.Join(path.Nodes, " > "))
 	row("Route:", strings.Join(path.Hops, " "))
-	row("Costs:", fmt.Sprintf("IGP %d, TE %d, delay %s, %d hops", path.Costs.IGP, path.Costs.TE, cell(blank(path.Costs.Delay)), path.Costs.Hops))
+	row("Costs:", describeCosts(path.Costs))
 }
 
 func (p *pathFlags) printGroup(ctx context.Context, c *call) error {

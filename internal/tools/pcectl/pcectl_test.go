@@ -27,6 +27,14 @@ apiVersion: pce-operator.io/v1alpha1
 kind: LSPIntent
 metadata: {name: gold}
 spec: {cluster: default, from: pcc1, to: pcc3, setupType: PCECC, constraints: {bandwidth: 60G}}
+---
+{apiVersion: pce-operator.io/v1alpha1, kind: LSPIntent, metadata: {name: typo}, spec: {cluster: default, from: pcc11, to: pcc3}}
+---
+{apiVersion: pce-operator.io/v1alpha1, kind: LSPIntent, metadata: {name: waits}, spec: {cluster: default, from: late, to: pcc3}}
+---
+{apiVersion: pce-operator.io/v1alpha1, kind: LSPIntent, metadata: {name: spread}, spec: {cluster: default, from: pcc2, to: far, color: 7}}
+---
+{apiVersion: pce-operator.io/v1alpha1, kind: PCCPeer, metadata: {name: late}, spec: {cluster: default, addresses: [192.0.2.9]}}
 `
 
 func run(ctx context.Context, out io.Writer, args ...string) error {
@@ -45,7 +53,7 @@ func lone(ctx context.Context, t *testing.T) *fleet.Fleet {
 	var imported strings.Builder
 	t.Setenv("CGO_ENABLED", "0") // as the Makefile builds, whose cache this shares
 	err := errors.Join(
-		os.WriteFile(links, []byte("\ufeffa;b;igp\r\npcc1;pcc2;10\r\npcc2;pcc3;10\r\npcc1;pcc3;50\r\n"), 0o600),
+		os.WriteFile(links, []byte("\ufeffa;b;igp\r\npcc1;pcc2;10\r\npcc2;pcc3;10\r\npcc1;pcc3;50\r\npcc2;late;10\r\nlate;far;40\r\npcc3;far;40\r\n"), 0o600),
 		run(ctx, &imported, "topology", "import", links, "--bandwidth", "100G"),
 		os.WriteFile(config, []byte(imported.String()+manifests), 0o600),
 		exec.CommandContext(ctx, "go", "build", "-o", pcepd, "../../../cmd/pcepd").Run())
@@ -77,8 +85,27 @@ func TestCommandsAgainstALonePcepd(t *testing.T) {
 	for _, c := range []struct{ args, want string }{
 		{"status", `Routers: +3 known, 3 up, 3 in sync\n(?s).*lone +3`},
 		{"intents", `gold +pcc1 +Installed +Up +198.18.0.2,198.18.0.3 +198.18.0.2,198.18.0.3`},
+		{"intents", `typo +- +UnknownHeadEnd .* the topology has no node "pcc11"\nwaits +- +NoHeadEnd .* the head end late is not connected`},
+		{"status", `NOT CONNECTED +DECLARED AS\nlate +from 192.0.2.9/32\n\nINTENT.*\ntypo .*\nwaits .*\n$`},
+		{"peers late", `Error: no such peer: PCCPeer late waits for a router`},
+		{"lsps --color 7", `^PEER .* WHY\npcc2 +\d+ +spread-\w+ .* BestPath\n$`},
+		{"lsps --link far,late --delegated", `^PEER.*\npcc2 +\d+ +spread.*\n$`},
+		{"lsps --node pcc3 --delegated", `^PEER.*\npcc1 +\d+ +gold.*\npcc2 +\d+ +spread.*\n$`},
+		{"lsps --end-point pcc3 --delegated", `^PEER.*\npcc1 +\d+ +gold.*\n$`},
+		{"lsps pcc1 --link pcc1,pcc3 --delegated", `^PLSP-ID.*\n$`},
+		{"lsps --link pcc1,far", `Error: the topology has no link "pcc1,far"`},
+		{"lsps --limit 5", `\npcc1 +1048574 .*\nmore with --after pcc1:1048574\n$`},
+		{"lsps --limit 2 --after pcc1:4", `^PEER.*\npcc1 +1048574 .*\npcc2 +1 .*\nmore with --after pcc2:1\n$`},
+		{"lsps --after 4", `Error: after is "4"`},
+		{"lsp spread", `(?s)Intent: +spread\n.*Color: +7\n.*Why: +OnPath, BestPath: .*Last move: .*FirstPath.*\nlate +far +50%`},
+		{"lsp gold", `Constraints: +lowest IGP; bandwidth 60G\n`},
+		{"lsp pcc3-lsp2", `^LSP: +pcc3-lsp2\nRouter: +pcc3, PLSP-ID 2,`},
+		{"lsp lsp2", `Error: 3 LSPs match`},
+		{"lsp typo", `Error: the intent typo has no LSP: the topology has no node`},
+		{"path pcc2 far", `\npcc3 +far +50%`},
+		{"__complete path pcc1 l", `\nlate\n`},
 		{"peers", `pcc1 +127.0.0.1 +Up +lone +Synced +Full +4 +5 `},
-		{"peers pcc2", `Labels: +6, at version \d+; last sync Full`},
+		{"peers pcc2", `Labels: +9, at version \d+; last sync Full`},
 		{"peers pcc2", `Router offers: +Stateful,Update,Instantiation,Avoidance,Delta,`},
 		{"peers -o yaml", `(?m)^  id: pcc3$`},
 		{"peers nobody", `Error: no such peer`},

@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"github.com/spf13/cobra"
-	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
 
 	"github.com/pce-operator/pce-operator/pcepd/admin"
 )
@@ -26,14 +25,19 @@ func (o *options) peers() *cobra.Command {
 			if err != nil {
 				return err
 			}
+			absent, err := c.absent(ctx)
+			if err != nil {
+				return err
+			}
 			if len(args) == 1 {
 				i := slices.IndexFunc(peers, func(p admin.Peer) bool { return p.ID == args[0] })
 				if i < 0 {
-					return fmt.Errorf("no such peer: %q", args[0])
+					return noSuchPeer(args[0], absent)
 				}
 				return c.print(peers[i], func(row row) { describePeer(row, peers[i]) })
 			}
-			return c.print(map[string]any{"peers": peers}, func(row row) {
+			return c.print(map[string]any{"peers": peers, "absent": absent}, func(row row) {
+				defer printAbsent(row, absent)
 				row = withVia(row, slices.ContainsFunc(peers, func(p admin.Peer) bool { return p.Via != "" }))
 				row("PEER", "ADDRESS", "SESSION", "INSTANCE", "SYNC", "MODE", "REPORTS", "LSPS", "VERSION", "SINCE", "VIA")
 				for _, p := range peers {
@@ -73,106 +77,6 @@ func describePeer(row row, p admin.Peer) {
 	row("PCE offers:", p.Capabilities.PCE)
 	if e := p.LastError; e != nil {
 		row("Last error:", fmt.Sprintf("%s, %s ago", e.Message, cell(age(e.Time))))
-	}
-}
-
-// summary is what `status` prints.
-type summary struct {
-	Cluster    string                 `json:"cluster,omitempty"`
-	Address    string                 `json:"address,omitempty"`
-	Conditions []metav1.Condition     `json:"conditions,omitempty"`
-	Peers      int                    `json:"peers"`
-	Up         int                    `json:"up"`
-	Synced     int                    `json:"synced"`
-	LSPs       int                    `json:"lsps"`
-	LastSyncs  map[admin.SyncMode]int `json:"lastSyncs"`
-	Instances  []admin.Instance       `json:"instances"`
-	sessions   map[string]int
-	troubled   []admin.Peer
-}
-
-// maxTroubled bounds the routers that `status` lists by name.
-const maxTroubled = 20
-
-func (o *options) status() *cobra.Command {
-	return &cobra.Command{
-		Use: "status", Short: "Sum up the cluster, and show what is wrong", Args: cobra.NoArgs,
-		RunE: o.run(func(ctx context.Context, c *call, _ []string) error {
-			s := summary{LastSyncs: map[admin.SyncMode]int{}, sessions: map[string]int{}}
-			if c.cluster != nil {
-				s.Cluster, s.Address, s.Conditions = c.cluster.Namespace+"/"+c.cluster.Name, c.cluster.Status.Address, c.cluster.Status.Conditions
-			}
-			peers, err := c.Peers(ctx)
-			if err == nil {
-				s.Instances, err = c.Instances(ctx)
-			}
-			if err != nil {
-				// Without etcd, the conditions are what says why.
-				if c.format == "table" {
-					_ = c.print(nil, s.printCluster)
-				}
-				return err
-			}
-			for _, p := range peers {
-				s.count(p)
-			}
-			return c.print(s, s.print)
-		}),
-	}
-}
-
-func (s *summary) count(p admin.Peer) {
-	s.Peers++
-	s.LSPs += p.LSPCount
-	if p.LastSync != nil {
-		s.LastSyncs[p.LastSync.Mode]++
-	}
-	if p.Session == admin.Up {
-		s.Up++
-		s.sessions[p.Instance]++
-	}
-	if p.Session == admin.Up && p.Sync == admin.Synced {
-		s.Synced++
-	} else if len(s.troubled) < maxTroubled {
-		s.troubled = append(s.troubled, p)
-	}
-}
-
-func (s *summary) printCluster(row row) {
-	if s.Cluster != "" {
-		row("Cluster:", s.Cluster)
-		row("Address:", s.Address)
-	}
-	for _, c := range s.Conditions {
-		row(c.Type+":", fmt.Sprintf("%s (%s) %s", c.Status, c.Reason, c.Message))
-	}
-}
-
-func (s *summary) print(row row) {
-	s.printCluster(row)
-	row("Routers:", fmt.Sprintf("%d known, %d up, %d in sync", s.Peers, s.Up, s.Synced))
-	row("LSPs:", s.LSPs)
-	row("Last syncs:", fmt.Sprintf("%d skipped, %d delta, %d full", s.LastSyncs[admin.Skipped], s.LastSyncs[admin.Delta], s.LastSyncs[admin.Full]))
-	row()
-	row("INSTANCE", "SESSIONS", "AGE")
-	var refusals []admin.Refusal
-	for _, i := range s.Instances {
-		row(i.Name, s.sessions[i.Name], age(i.Started))
-		refusals = append(refusals, i.Refusals...)
-	}
-	if len(s.troubled) > 0 {
-		row()
-		row("NOT IN SYNC", "SESSION", "SYNC", "LAST ERROR")
-	}
-	for _, p := range s.troubled {
-		row(p.ID, p.Session, p.Sync, errorText(p))
-	}
-	if len(refusals) > 0 {
-		row()
-		row("REFUSED", "ADDRESS", "AGO", "REASON")
-	}
-	for _, r := range refusals {
-		row(r.ID, r.Address, age(r.Time), r.Reason)
 	}
 }
 

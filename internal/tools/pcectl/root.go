@@ -53,7 +53,7 @@ func Command(name string) *cobra.Command {
 	f.StringVarP(&o.output, "output", "o", "table", "table, json or yaml")
 	completeWith(root, "output", formats...)
 	root.AddCommand(o.status(), o.peers(), o.pces(), o.watch(), o.lsps(), o.resync(), o.reset(), o.intents(), o.labels(), o.path(), o.topology())
-	root.AddCommand(o.check(), o.feeds())
+	root.AddCommand(o.lsp(), o.ui(), o.check(), o.feeds())
 	root.AddCommand(o.whatIf(), o.maintenances())
 	return root
 }

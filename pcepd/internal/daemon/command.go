@@ -8,13 +8,14 @@ import (
 
 	"github.com/pce-operator/pce-operator/internal/settings/manifest"
 	"github.com/pce-operator/pce-operator/internal/tools/cli"
+	"github.com/pce-operator/pce-operator/internal/tools/livedemo"
 	"github.com/pce-operator/pce-operator/pcepd/internal/demo"
 )
 
 // Command returns the command line of pcepd.
 func Command() *cobra.Command {
 	root := &cobra.Command{Use: "pcepd", Short: "A stateful PCE that keeps its LSP database in etcd"}
-	root.AddCommand(serveCommand(), withdrawCommand(), &cobra.Command{
+	demos := &cobra.Command{
 		Use: "demo", Short: "Kill an instance, and show what routers send to the next one", Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			self, err := os.Executable()
@@ -23,7 +24,9 @@ func Command() *cobra.Command {
 			}
 			return demo.Run(cmd.Context(), self, cmd.OutOrStdout())
 		},
-	})
+	}
+	demos.AddCommand(livedemo.Command())
+	root.AddCommand(serveCommand(), withdrawCommand(), demos)
 	return root
 }
 
