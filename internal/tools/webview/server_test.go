@@ -25,7 +25,7 @@ func TestOnlyTheViewsOwnPageCanReadAndNobodyCanWrite(t *testing.T) {
 	defer pcepd.Close()
 	view := newHandler(t.Context(), "test", func(context.Context) (*admin.Client, error) { return &admin.Client{URL: pcepd.URL, Token: token}, nil })
 	for request, want := range map[string]int{
-		"GET 127.0.0.1:8190/":                                                   http.StatusOK,
+		"GET 127.0.0.1:8190/": http.StatusOK,
 		"GET localhost:9000/api/peers Sec-Fetch-Site=same-origin":               http.StatusOK,
 		"GET 127.0.0.1:8190/ Sec-Fetch-Site=cross-site Sec-Fetch-Dest=document": http.StatusOK,
 		"GET 127.0.0.1:8190/ Sec-Fetch-Site=cross-site Sec-Fetch-Dest=iframe":   http.StatusForbidden,
