@@ -66,7 +66,7 @@ func (l *lsps) job(labels pcecc.View) *Job {
 	}
 	if !l.now.Before(l.nextReview) {
 		l.nextReview = l.now.Add(reviewInterval)
-		if !l.schedule.Waiting() && l.schedule.Reserving() && l.limited() && l.shared.Bandwidth.Changed(l.reviewed, l.now) {
+		if !l.schedule.Waiting() && l.schedule.Reserving() && l.limited() && l.loadChanged() {
 			return l.reviewJob()
 		}
 	}
@@ -95,7 +95,13 @@ func (l *lsps) job(labels pcecc.View) *Job {
 	return job
 }
 
-// reviewJob finds the LSPs that other PCCs' commits affect. It books nothing, so a load that is a little old will do.
+// loadChanged reports whether link load may differ from what was last reviewed. A new
+// TED changes it with no commit: node SIDs take other routes, and broken paths take less.
+func (l *lsps) loadChanged() bool {
+	return l.shared.Bandwidth.Changed(l.reviewed, l.now) || l.reviewed.TED != l.router.TED
+}
+
+// reviewJob finds the LSPs that a change of link load affects. It books nothing, so a load that is a little old will do.
 func (l *lsps) reviewJob() *Job {
 	job := l.newJob(1, true)
 	job.CatchUp, job.maxAge, l.busy = false, reviewInterval/2, true

@@ -148,6 +148,10 @@ func TestResizedLSPIsUpdatedOnItsPath(t *testing.T) {
 		reports(answering(1, path(1, "a", delegatedUp, []uint32{2, 4}, signalled(80), rro, bandwidth(80)))).wait(time.Hour).expect()
 }
 
+func TestSRPathThatSignalsNoBandwidthIsLeftAlone(t *testing.T) {
+	networked(t).synced("pe1").reports(path(1, "a", delegatedUp, viaP2, bandwidth(0), &pcep.RRO{}, bandwidth(80))).wait(time.Hour).expect()
+}
+
 // Older IOS XR bounds the SID depth with METRIC type 4, and sets no P flag.
 func TestCiscosDelegatedPolicyGetsAPath(t *testing.T) {
 	report := inState(pcep.OperDown, path(1, "cfg_gold\x00", delegatedUp, nil, &pcep.Bandwidth{}, &pcep.Metric{Type: pcep.MetricTE},

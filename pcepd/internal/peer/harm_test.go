@@ -81,6 +81,17 @@ func TestShrinkingLinkMovesOnlyWhatNoLongerFits(t *testing.T) {
 	}
 }
 
+func TestFailureElsewhereThatOverbooksALinkIsNoticed(t *testing.T) {
+	c := networked(t)
+	c.cfg.Topology.Links = append(c.cfg.Topology.Links, topology.Link{A: "pe1", B: "pe4", IGPMetric: 99, TEMetric: 99})
+	c.cfg.Topology.Links[0].Affinities = 4
+	c.synced("other").reports(path(1, "by the IGP", 0, viaP2, bandwidth(80)))
+	p := c.synced("pe1").reports(path(1, "a", delegatedUp, []uint32{3, 4}, &pcep.LSPA{ExcludeAny: 4}, bandwidth(80))).wait(time.Minute).expect()
+	// The other LSP's node SID now leads through p3, and its router reports nothing.
+	c.cfg.Topology.Links = c.cfg.Topology.Links[1:]
+	p.reconfigure().wait(5 * time.Second).expect("PCUpd SRP=1 PLSP=1 D [192.0.2.4] BW=80")
+}
+
 // RFC 3209 section 4.3.3.
 func TestStrictHopThatIsNoNeighbourIsBroken(t *testing.T) {
 	c := networked(t)

@@ -91,10 +91,11 @@ func place(ctx context.Context, b *placement.Batch, d *placement.Decision, lsp *
 	}
 }
 
-// resized reports whether an LSP is to have another bandwidth than it was signalled with.
+// resized reports whether an RSVP LSP is to have another bandwidth than it was signalled
+// with. An SR path signals none, so no update could change what its router reports.
 func resized(lsp *lspstate.LSP) bool {
 	p := lsp.Newest()
-	if p == nil {
+	if p == nil || lsp.Setup != pcep.SetupRSVP {
 		return false
 	}
 	intended, asked := p.Intended.Bandwidth()
