@@ -31,6 +31,14 @@ func TestBrokenInvariantsAreCaught(t *testing.T) {
 			"\t\tif w.head.Claim != w.next.Claim {\n\t\t\treturn ErrFenced\n\t\t}\n\t\tw.plan[0].Expect = r.Found\n\t\treturn nil\n",
 		},
 		{
+			"9: a promise is charged on top of the report that fulfils it", "../control/bandwidth/account.go",
+			"p.extra.addExcess(more, held[plspID])", "p.extra.addExcess(more, nil)",
+		},
+		{
+			"10: a booking is committed although another instance has booked since", "../control/round.go",
+			"write.Books, write.Seen = true, load.Booking", "_ = load.Booking",
+		},
+		{
 			"12: every relay counts from the same version", "../../../internal/protocol/relay/database.go",
 			"1<<61 | random>>3", "1 << 61",
 		},
@@ -54,12 +62,16 @@ func TestBrokenInvariantsAreCaught(t *testing.T) {
 				}
 			}
 			t.Setenv("CGO_ENABLED", "0") // as the Makefile builds, whose cache this shares
-			scenario := "^TestSimulation$"
-			if strings.Contains(m.file, "/relay/") {
+			scenario, caught := "^TestSimulation$", "invariant 1:"
+			switch invariant, _, _ := strings.Cut(m.name, ":"); invariant {
+			case "9", "10":
+				scenario, caught = "^TestContention$", "invariant "+invariant+":"
+			case "12":
 				scenario = "^TestRelays$"
 			}
-			out, err := exec.CommandContext(t.Context(), "go", "test", "-vet=off", "-overlay", overlay, "-run", scenario, ".").CombinedOutput()
-			if err == nil || !strings.Contains(string(out), "invariant 1:") {
+			// A run stops at the first seed that fails.
+			out, err := exec.CommandContext(t.Context(), "go", "test", "-vet=off", "-overlay", overlay, "-run", scenario, ".", "-seeds", "2000").CombinedOutput()
+			if err == nil || !strings.Contains(string(out), caught) {
 				t.Fatalf("the simulation did not catch the mutant:\n%s", out)
 			}
 		})

@@ -21,6 +21,8 @@ type router struct {
 	core   *emulator.Router
 	conn   *conn
 	alarm  alarm
+	// intercept, if set, sees each message first, and returns true if it has dealt with it.
+	intercept func(pcep.Frame) bool
 
 	// truth is the LSPs at each version of each boot; the last is the current one.
 	truth []map[pcep.DBVersion]contents
@@ -91,7 +93,9 @@ func (r *router) receive(c *conn, data []byte) {
 			if c.arrived = rest; frame == nil {
 				return
 			}
-			r.input(func() { r.core.Receive(r.w.now, frame) })
+			if r.intercept == nil || !r.intercept(frame) {
+				r.input(func() { r.core.Receive(r.w.now, frame) })
+			}
 		}
 	}
 }

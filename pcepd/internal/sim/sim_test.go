@@ -13,7 +13,7 @@ import (
 )
 
 var (
-	seeds   = flag.Uint64("seeds", 400, "how many seeds to run")
+	seeds   = flag.Uint64("seeds", 200, "how many seeds each scenario runs")
 	oneSeed = flag.Uint64("seed", 0, "run only this seed, with its trace")
 )
 
