@@ -84,6 +84,9 @@ func Run(ctx context.Context, pcepd string, out io.Writer) error {
 	}
 	_ = table.Flush()
 	if err == nil {
+		err = runRelay(ctx, pcepd, dir, out)
+	}
+	if err == nil {
 		_, _ = fmt.Fprintln(out, "\nReports, bytes and labels were counted on the routers' sockets. Bytes include the end-of-sync markers.")
 	}
 	return err
