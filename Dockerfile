@@ -1,4 +1,4 @@
-# One static image with the operator, the daemon, the emulator and the CLI.
+# One static image with the operator, the daemon, the relay, the emulator and the CLI.
 #
 # To use programs that are already built, replace the first stage with a folder
 # that has them in usr/local/bin:  --build-context programs=FOLDER

@@ -22,6 +22,7 @@ for platform in linux/amd64 linux/arm64 darwin/amd64 darwin/arm64; do
   ln -s pcectl "dist/$name/kubectl-pce"
   ln -s pcectl "dist/$name/kubectl_complete-pce"
   cp LICENSE "dist/$name/"
+  [[ $platform != linux/* ]] || cp cmd/pcerelay/pcerelay.service "dist/$name/"
   tar -C dist -czf "dist/$name.tar.gz" "$name"
   rm -r "dist/$name"
 done

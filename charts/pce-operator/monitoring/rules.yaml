@@ -8,11 +8,16 @@ groups:
         annotations:
           summary: No pod of {{ $labels.namespace }}/{{ $labels.pce_cluster }} reaches etcd, so new sessions are turned away.
       - alert: PCEPodDown
-        expr: up{container=~"pcepd|etcd", pce_cluster!=""} == 0
+        expr: up{container=~"pcepd|pcerelay|etcd", pce_cluster!=""} == 0
         for: 5m
         labels: {severity: warning}
         annotations:
           summary: The pod {{ $labels.namespace }}/{{ $labels.pod }} does not answer.
+      - alert: PCERelayGaveUp
+        expr: sum by (namespace, pce_cluster) (increase(pcerelay_sessions_ended_total{reason="no_pce"}[10m])) > 0
+        labels: {severity: critical}
+        annotations:
+          summary: Relays of {{ $labels.namespace }}/{{ $labels.pce_cluster }} found no PCE pod within their hold time, and closed routers' sessions.
       - alert: PCECommitsLag
         expr: histogram_quantile(0.99, sum by (namespace, pce_cluster, le) (rate(pcepd_commit_lag_seconds_bucket[5m]))) > 2
         for: 10m
