@@ -70,8 +70,9 @@ func (b *bench) withRig(ctx context.Context, do func(*rig) error) error {
 	return do(r)
 }
 
-func (r *rig) start(ctx context.Context) (*process.Instance, error) {
-	i, err := process.Start(ctx, r.pcepd, io.Discard, "--etcd", r.endpoint, "--instance", fmt.Sprint("pce", len(r.instances)), "--profiling")
+func (r *rig) start(ctx context.Context, args ...string) (*process.Instance, error) {
+	args = append([]string{"--etcd", r.endpoint, "--instance", fmt.Sprint("pce", len(r.instances)), "--profiling"}, args...)
+	i, err := process.Start(ctx, r.pcepd, io.Discard, args...)
 	if err == nil {
 		r.instances = append(r.instances, i)
 	}
@@ -131,6 +132,11 @@ func (r *rig) sync(ctx context.Context, all routers, mode admin.SyncMode, dial f
 	if err := connecting.Wait(); err != nil {
 		return err
 	}
+	return r.awaitCommitted(ctx, all, mode, began)
+}
+
+// awaitCommitted returns when every router has had a sync of that kind since began, and it is committed.
+func (r *rig) awaitCommitted(ctx context.Context, all routers, mode admin.SyncMode, began time.Time) error {
 	// Looking costs time too, so one router is watched until it is done, and only then all.
 	for waitFor := all[len(all)-1].id; time.Since(began) < patience; time.Sleep(5 * time.Millisecond) {
 		if head, err := r.store.Head(ctx, waitFor); err != nil || head.LastSync.Time < began.UnixMilli() {

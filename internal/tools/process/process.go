@@ -1,4 +1,4 @@
-// Package process runs real pcepd processes on loopback, for the demo, the
+// Package process runs real pcepd and pcerelay processes on loopback, for the demo, the
 // chaos test and the benchmarks.
 package process
 
@@ -18,12 +18,13 @@ import (
 )
 
 const (
+	anyPort      = "127.0.0.1:0"
 	startTimeout = time.Minute
 	// keptLines of a process's log explain its failure.
 	keptLines = 20
 )
 
-// Instance is a running `pcepd serve`.
+// Instance is a running `pcepd serve`, or a relay.
 type Instance struct {
 	*os.Process
 	// PCEP and Metrics are addresses, and so is BGP with --bgp-listen.
@@ -38,9 +39,16 @@ type Instance struct {
 // Start runs `pcepd serve` on free ports, with more arguments, and waits until
 // it listens for PCEP. The process ends with ctx. Its log is copied to log.
 func Start(ctx context.Context, pcepd string, log io.Writer, args ...string) (*Instance, error) {
-	const anyPort = "127.0.0.1:0"
-	args = append([]string{"serve", "--log-format", "json", "--listen", anyPort, "--admin", anyPort, "--metrics", anyPort}, args...)
-	cmd := exec.CommandContext(ctx, pcepd, args...)
+	return start(ctx, pcepd, log, append([]string{"serve", "--log-format", "json", "--listen", anyPort, "--admin", anyPort, "--metrics", anyPort}, args...))
+}
+
+// StartRelay is Start for pcerelay. The result has no Admin.
+func StartRelay(ctx context.Context, pcerelay string, log io.Writer, args ...string) (*Instance, error) {
+	return start(ctx, pcerelay, log, append([]string{"--log-format", "json", "--listen", anyPort, "--metrics", anyPort}, args...))
+}
+
+func start(ctx context.Context, program string, log io.Writer, args []string) (*Instance, error) {
+	cmd := exec.CommandContext(ctx, program, args...)
 	stderr, err := cmd.StderrPipe()
 	if err != nil {
 		return nil, err
@@ -62,7 +70,7 @@ func Start(ctx context.Context, pcepd string, log io.Writer, args ...string) (*I
 	case <-time.After(startTimeout):
 		i.Stop()
 	}
-	return nil, fmt.Errorf("pcepd did not start:\n%s", i.Tail())
+	return nil, fmt.Errorf("%s did not start:\n%s", program, i.Tail())
 }
 
 func (i *Instance) readLog(log io.Reader, listening chan<- struct{}) {
