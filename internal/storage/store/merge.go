@@ -28,8 +28,9 @@ func (k Keys) Merged() (from, end string) { return string(k) + "chunks/", Prefix
 type mergedRouter struct {
 	// copies is by PCE, and by "" for the cluster's own.
 	copies map[string]*routerCopy
-	// shown is the copy that readers have, or nil, and live what they were told of it.
+	// shown is the copy that readers have, or nil. head and live are what they were told of it.
 	shown *routerCopy
+	head  *Head
 	live  bool
 }
 

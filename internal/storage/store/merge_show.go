@@ -2,6 +2,7 @@ package store
 
 import (
 	"cmp"
+	"hash/crc32"
 	"maps"
 )
 
@@ -44,19 +45,30 @@ func (m *Merger) show(id string, values map[string][]byte) {
 	switch {
 	case freshest == nil:
 		return
-	case freshest != before:
+	case freshest != before || !m.extends(freshest, r.head):
+		maps.Copy(values, freshest.changed)
 		maps.Copy(values, freshest.chunks)
 	default:
 		if maps.Copy(values, freshest.changed); !freshest.headChanged && wasLive == best.Live {
 			return
 		}
 	}
+	r.head = freshest.head
 	if values[m.keys.Head(id)] = freshest.value; best.Via != "" && freshest.head.Up != best.Live {
 		// While the sites are cut apart, nobody here can move the router's LSPs.
 		head := *freshest.head
 		head.Up = best.Live
 		values[m.keys.Head(id)] = Encode(head)
 	}
+}
+
+// extends reports whether a copy is an earlier head's chunks and then more, so that readers need only those.
+func (m *Merger) extends(c *routerCopy, earlier *Head) bool {
+	sum := earlier.Sum
+	for sequence := earlier.Next; sequence < c.head.Next; sequence++ {
+		sum = crc32.Update(sum, castagnoli, c.chunks[m.keys.chunk(earlier.ID, sequence)])
+	}
+	return c.head.First == earlier.First && c.head.Next >= earlier.Next && sum == c.head.Sum
 }
 
 // Primary returns the PCE that computes this cluster's disjoint groups, or "" if the cluster does so itself.
