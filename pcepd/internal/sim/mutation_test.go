@@ -46,6 +46,18 @@ func TestBrokenInvariantsAreCaught(t *testing.T) {
 			"12: a relay sends a delta from a version of another history", "../../../internal/protocol/relay/database.go",
 			"return d.horizon <= since && since < d.version", "return true",
 		},
+		{
+			"14: second-hand state is stored where a router's session reads", "../../../internal/storage/store/pce.go",
+			`return Keys(k.SecondHand() + url.PathEscape(pce) + "/")`, "return k",
+		},
+		{
+			"14: another PCE outranks the router's own session", "../../../internal/storage/store/source.go",
+			"cmp.Compare(t.Via, s.Via)", "cmp.Compare(s.Via, t.Via)",
+		},
+		{
+			"1 between sites: a delta is sent from a version of another history", "../../../internal/protocol/statesync/sender.go",
+			"case history.has(theirs.Held) && (", "case history.has(theirs.Held) || (",
+		},
 	} {
 		t.Run(m.name, func(t *testing.T) {
 			original, err := filepath.Abs(m.file)
@@ -66,6 +78,10 @@ func TestBrokenInvariantsAreCaught(t *testing.T) {
 			switch invariant, _, _ := strings.Cut(m.name, ":"); invariant {
 			case "9", "10":
 				scenario, caught = "^TestContention$", "invariant "+invariant+":"
+			case "14":
+				scenario, caught = "^TestTwoSites$", "invariant 14:"
+			case "1 between sites":
+				scenario = "^TestTwoSites$"
 			case "12":
 				scenario = "^TestRelays$"
 			}

@@ -1,7 +1,6 @@
 package sim
 
 import (
-	"flag"
 	"maps"
 	"slices"
 	"testing"
@@ -9,8 +8,6 @@ import (
 
 	"github.com/pce-operator/pce-operator/internal/storage/store"
 )
-
-var siteSeeds = flag.Uint64("site-seeds", 20, "how many seeds to run with two sites")
 
 // sameLSPs compares two states of this site's routers, but for those that the run has damaged.
 func (s *site) sameLSPs(a, b map[string]contents) bool {
@@ -131,8 +128,9 @@ func TestTwoSites(t *testing.T) {
 		return
 	}
 	t.Parallel()
-	seen := map[string]int{}
-	for seed := uint64(1); seed <= *siteSeeds; seed++ {
+	// A run has two worlds, and lasts longer.
+	runs, seen := max(1, *seeds/20), map[string]int{}
+	for seed := uint64(1); seed <= runs; seed++ {
 		pair := simulateSites(seed, nil)
 		if err := pair.err(); err != nil {
 			t.Fatalf("seed %d: %v", seed, err)
@@ -143,7 +141,7 @@ func TestTwoSites(t *testing.T) {
 			}
 		}
 	}
-	t.Logf("%d seeds: %v", *siteSeeds, seen)
+	t.Logf("%d seeds: %v", runs, seen)
 	for _, what := range []string{
 		"Full state sync", "Delta state sync", "Skipped state sync", "partition", "etcd wiped", "site wiped", "state restored", "PCC reboot",
 		"router changed sides", "other site timed out", "copy ahead of its version", "second-hand state damaged", "second-hand version checked",

@@ -21,7 +21,7 @@ type holder struct {
 	instance *instance
 	claim    uint64
 	machine  *pcepeer.Machine
-	wire     *wire
+	link     *siteLink
 	alarm    alarm
 	filling  bool
 
@@ -33,10 +33,10 @@ type holder struct {
 	read       map[string]contents
 }
 
-// wire is one end of a connection between the sites.
-type wire struct {
+// siteLink is one end of a connection between the sites.
+type siteLink struct {
 	out        pipe
-	far        *wire
+	far        *siteLink
 	receive    func([]byte)
 	disconnect func()
 }
@@ -171,7 +171,7 @@ func (h *holder) input(do func()) {
 
 func (h *holder) perform(e pcepeer.Effects) {
 	w, m := h.world, h.machine
-	if end := h.wire; len(e.Send) > 0 {
+	if end := h.link; len(e.Send) > 0 {
 		h.noteSent(e.Send)
 		end.out.send(w, e.Send, func(data []byte) { end.far.receive(data) })
 	}
@@ -200,11 +200,11 @@ func (h *holder) perform(e pcepeer.Effects) {
 	h.alarm.set(w, m.Deadline(), func() { h.input(func() { m.Tick(w.now) }) })
 }
 
-func (h *holder) attach(end *wire) {
-	h.wire = end
+func (h *holder) attach(end *siteLink) {
+	h.link = end
 	on := func(do func()) {
 		h.input(func() {
-			if h.wire == end {
+			if h.link == end {
 				do()
 			}
 		})
@@ -214,15 +214,15 @@ func (h *holder) attach(end *wire) {
 }
 
 func (h *holder) hangUp() {
-	if end := h.wire; end != nil {
-		h.wire = nil
+	if end := h.link; end != nil {
+		h.link = nil
 		end.out.then(h.world, func() { end.far.disconnect() })
 	}
 }
 
 // dial reaches some instance of the other site, which reads the Open before it claims anything.
 func (h *holder) dial() {
-	near, far, s := &wire{}, &wire{}, h.other
+	near, far, s := &siteLink{}, &siteLink{}, h.other
 	i, opening := pick(s.world, s.instances), session.New(h.now)
 	near.far, far.far, far.disconnect = far, near, func() {}
 	far.receive = func(data []byte) {

@@ -180,8 +180,8 @@ func (pair sites) partition(d time.Duration) {
 	for _, s := range pair {
 		s.cutUntil = s.now.Add(d)
 		for _, h := range s.holders {
-			if h.wire != nil {
-				h.wire.out.cut = true
+			if h.link != nil {
+				h.link.out.cut = true
 			}
 		}
 	}
