@@ -52,6 +52,7 @@ type world struct {
 	store  *etcdstore.Store
 	config *settings.Config
 	fleet  *fleet.Fleet
+	feeds  feeds
 
 	mu        sync.Mutex
 	instances [3]instance
@@ -99,6 +100,7 @@ func newWorld(t *testing.T, seed uint64) *world {
 			Name: fmt.Sprint("circuit", i), From: w.fleet.Routers[i].ID, To: w.fleet.Routers[(i+7)%routers].ID, SetupType: pcep.SetupPCECC,
 		})
 	}
+	w.declareFeeds()
 	w.changeTopology()
 
 	for i := range w.instances {
@@ -107,6 +109,9 @@ func newWorld(t *testing.T, seed uint64) *world {
 		}
 		w.startInstance(i)
 		t.Cleanup(func() { w.instances[i].Stop() })
+	}
+	for i := range w.feeds.speakers {
+		w.startSpeaker(i)
 	}
 	var running sync.WaitGroup
 	t.Cleanup(running.Wait)
@@ -153,7 +158,7 @@ func (w *world) startInstance(i int) {
 		endpoints = append(endpoints, "http://"+p.address)
 	}
 	started, err := process.Start(w.t.Context(), filepath.Join(w.dir, "pcepd"), w.log,
-		"--instance", fmt.Sprint("pce", i), "--wait-for-config", "--drain-period", "100ms", "--etcd", strings.Join(endpoints, ","))
+		"--instance", fmt.Sprint("pce", i), "--wait-for-config", "--bgp-listen", "127.0.0.1:0", "--drain-period", "100ms", "--etcd", strings.Join(endpoints, ","))
 	must(w.t, err)
 	w.mu.Lock()
 	defer w.mu.Unlock()
@@ -244,5 +249,5 @@ func (w *world) converged(ctx context.Context) error {
 			}
 		}
 	}
-	return w.fleet.Verify(ctx, api)
+	return errors.Join(w.feedsConverged(ctx, intents), w.fleet.Verify(ctx, api))
 }
