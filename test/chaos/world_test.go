@@ -219,10 +219,12 @@ func (w *world) explain() {
 	ctx, cancel := context.WithTimeout(w.t.Context(), 10*time.Second)
 	defer cancel()
 	peers, errPeers := w.store.Peers(ctx)
-	plans, errPlans := w.store.Control(ctx)
-	w.t.Logf("routers: %+v; reading etcd: %v", w.fleet.Totals(), errors.Join(errPeers, errPlans))
+	w.t.Logf("routers: %+v; reading etcd: %v", w.fleet.Totals(), errPeers)
 	for _, p := range peers {
-		plan, _ := store.Decode[store.Plan](plans[w.store.Keys.Plan(p.ID)])
+		var plan store.Plan
+		if stored, err := w.store.Load(ctx, p.ID); err == nil {
+			plan, _ = store.Decode[store.Plan](stored.Plan)
+		}
 		w.t.Logf("%s: %s and %s on %q, labels %v, last error %+v", p.ID, p.Session, p.Sync, p.Instance, plan.Labels, p.LastError)
 	}
 }
