@@ -31,10 +31,13 @@ chaos: ## real processes on a three-member etcd, under faults
 	go test -tags chaos -count 1 -timeout 0 -v -artifacts -outputdir $(CURDIR)/bin ./test/chaos -faults $(FAULTS) -seed $(SEED)
 
 FUZZTIME ?= 10m
-fuzz: ## the decoder, the store's reader, and a whole session
+fuzz: ## the decoders, the store's reader, whole sessions, and the merging of feeds
 	go test ./pcepd/pcep -run '^$$' -fuzz FuzzDecode -fuzztime $(FUZZTIME)
 	go test ./internal/storage/store -run '^$$' -fuzz FuzzRead -fuzztime $(FUZZTIME)
 	go test ./pcepd/internal/peer -run '^$$' -fuzz FuzzSession -fuzztime $(FUZZTIME)
+	go test ./internal/protocol/bgpls -run '^$$' -fuzz FuzzUpdate -fuzztime $(FUZZTIME)
+	go test ./internal/protocol/bgpls -run '^$$' -fuzz FuzzSession -fuzztime $(FUZZTIME)
+	go test ./pcepd/internal/feed/database -run '^$$' -fuzz FuzzMerge -fuzztime $(FUZZTIME)
 
 bench: ## the figures of docs/performance.md; BENCH takes flags, such as --only targets
 	go build -o bin/ ./cmd/pcepd ./test/bench

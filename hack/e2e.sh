@@ -5,7 +5,7 @@
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
-hack/cluster/packages.sh frr
+hack/cluster/packages.sh frr gobgpd
 CGO_ENABLED=0 go test -c -tags e2e -o bin/e2e.test ./test/e2e
 if hack/cluster.sh exec true 2>/dev/null; then
   hack/cluster.sh load

@@ -66,9 +66,10 @@ func TestEveryFlagAndMetricIsDocumented(t *testing.T) {
 	const flag = `\.\w+VarP?\(&[\w.]+, "([a-z-]+)"`
 	docs := read(t, "docs", ".md")
 	for _, c := range []struct{ source, pattern, prefix, page string }{
-		{"cmd/pcepd", flag, "`--", "pcepd.md"},
+		{"pcepd/internal/daemon", flag, "`--", "pcepd.md"},
 		{"cmd/pccsim", flag, "`--", "tools.md"},
 		{"internal/tools/pcectl", flag, "`--", "tools.md"},
+		{"pcepd/internal/feed", `"(pcepd_\w+)"`, "`", "pcepd.md"},
 		{"pcepd/internal/server", `"(pcepd_\w+)"`, "`", "pcepd.md"},
 	} {
 		names := matches(read(t, c.source, ".go"), c.pattern)

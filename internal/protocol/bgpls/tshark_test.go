@@ -189,14 +189,9 @@ func TestTsharkReadsWhatWeSend(t *testing.T) {
 	}
 }
 
-// The captures are not part of the project. $BGPLS_CAPTURES names a file of JSON
-// lines, each with an "id" and the "hex" of one UPDATE.
+// The captures are not part of the project. Each line of their file has an "id" and the "hex" of one UPDATE.
 func TestCapturedUpdatesReadAsInTshark(t *testing.T) {
-	path := os.Getenv("BGPLS_CAPTURES")
-	if path == "" {
-		path = "../../../../shared/bgp-ls/updates.jsonl"
-	}
-	data, err := os.ReadFile(path)
+	data, err := os.ReadFile("../../../../shared/bgp-ls/updates.jsonl")
 	if err != nil {
 		t.Skip("no captures: ", err)
 	}
