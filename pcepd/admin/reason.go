@@ -34,6 +34,11 @@ const (
 	ReasonIntentChanged    Reason = "IntentChanged"
 	ReasonIntentDeleted    Reason = "IntentDeleted"
 	ReasonOrphan           Reason = "Orphan"
+	ReasonMaintenance      Reason = "Maintenance"
+	// ReasonDisjointness is a move, or a wait for another LSP's move, for the sake of a disjoint group.
+	ReasonDisjointness Reason = "Disjointness"
+	// ReasonWithdrawn is an empty ERO, for an LSP that has no path.
+	ReasonWithdrawn Reason = "Withdrawn"
 	// ReasonUnsupported is a constraint or setup type that the PCE or the router cannot honour.
 	ReasonUnsupported Reason = "Unsupported"
 )

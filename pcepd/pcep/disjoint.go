@@ -1,9 +1,7 @@
 package pcep
 
-// The TLVs of a disjoint association (RFC 8800 section 5.2), and the range of
-// association IDs that are kept for operators (RFC 8697 section 5).
+// The TLVs of a disjoint association (RFC 8800 section 5.2).
 const (
-	TLVAssociationRange          TLVType = 29
 	TLVDisjointnessConfiguration TLVType = 46
 	TLVDisjointnessStatus        TLVType = 47
 )

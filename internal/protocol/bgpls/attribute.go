@@ -140,7 +140,9 @@ func (te *TE) readTE(kind uint16, tlv []byte) error {
 	case bgp.LS_TLV_UNIDIRECTIONAL_LINK_DELAY:
 		return decode(tlv, func(t *bgp.LsTLVUnidirectionalLinkDelay) { te.Delay = time.Duration(t.Delay) * time.Microsecond })
 	case bgp.LS_TLV_MIN_MAX_UNIDIRECTIONAL_LINK_DELAY:
-		return decode(tlv, func(t *bgp.LsTLVMinMaxUnidirectionalLinkDelay) { te.MinDelay = time.Duration(t.MinDelay) * time.Microsecond })
+		return decode(tlv, func(t *bgp.LsTLVMinMaxUnidirectionalLinkDelay) {
+			te.MinDelay = time.Duration(t.MinDelay) * time.Microsecond
+		})
 	case bgp.LS_TLV_ADMIN_GROUP:
 		return decode(tlv, func(t *bgp.LsTLVAdminGroup) { te.AdminGroup = &t.AdminGroup })
 	case bgp.LS_TLV_EXTENDED_ADMIN_GROUP:

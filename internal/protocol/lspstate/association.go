@@ -19,7 +19,6 @@ const (
 const (
 	tlvGlobalSource   pcep.TLVType = 30 // RFC 8697
 	tlvPathProtection pcep.TLVType = 38 // RFC 8745
-	tlvDisjointness   pcep.TLVType = 46 // RFC 8800
 	// TLVJuniperPolicyID has the colour and end point in an AssociationJuniperPolicy.
 	TLVJuniperPolicyID pcep.TLVType = 65507
 )
@@ -84,6 +83,6 @@ func groupOf(a *pcep.Association) Group {
 	extended, _ := a.TLVs.Get(pcep.TLVExtendedAssociationID)
 	return Group{
 		Type: a.Type, ID: a.ID, Source: a.Source, GlobalSource: word(tlvGlobalSource), Extended: string(extended),
-		Protecting: word(tlvPathProtection)&1 != 0, Flags: word(tlvDisjointness),
+		Protecting: word(tlvPathProtection)&1 != 0, Flags: word(pcep.TLVDisjointnessConfiguration),
 	}
 }

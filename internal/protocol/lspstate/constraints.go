@@ -1,6 +1,8 @@
 package lspstate
 
 import (
+	"cmp"
+
 	"github.com/pce-operator/pce-operator/pcepd/pcep"
 	"github.com/pce-operator/pce-operator/pcepd/topology"
 )
@@ -23,7 +25,6 @@ type Constraints struct {
 
 const (
 	classBandwidthUtilization pcep.Class   = 35 // RFC 8233
-	lspaEnforceProtection     uint8        = 2  // RFC 9488
 	tlvSRAlgorithm            pcep.TLVType = 66 // draft-ietf-pce-sid-algo
 	// maxRepeated is the longest report whose attributes leave room in a PCUpd for a new ERO.
 	maxRepeated = pcep.MaxMessageLen - 8<<10
@@ -103,7 +104,7 @@ func newReader(setup pcep.SetupType, sessionMSD int) *reader {
 	r := &reader{setup: setup}
 	switch setup {
 	case pcep.SetupRSVP:
-	case pcep.SetupSR:
+	case pcep.SetupSR, pcep.SetupSRv6:
 		r.MSD = sessionMSD
 	default:
 		r.refuse(pcep.Errorf(pcep.ErrUnsupportedSetupType, "this PCE computes no %v paths", setup))
@@ -126,7 +127,7 @@ func (r *reader) readGoals(attributes Attributes) {
 	bits, _ := attributes.Bandwidth()
 	r.Bandwidth, r.Metric = wholeBits(bits), topology.IGP
 	if m := objective(attributes); m != nil {
-		r.Metric = metricsByType[m.Type]
+		r.Metric = cmp.Or(metricsByType[m.Type], topology.Labels)
 	}
 }
 

@@ -31,11 +31,16 @@ func objective(attributes Attributes) (best *pcep.Metric) {
 		return d
 	}
 	for _, o := range attributes {
-		if m, ok := o.Body.(*pcep.Metric); ok && !m.Bound && metricsByType[m.Type] != "" && (best == nil || distance(m) < distance(best)) {
+		if m, ok := o.Body.(*pcep.Metric); ok && minimizable(m) && (best == nil || distance(m) < distance(best)) {
 			best = m
 		}
 	}
 	return best
+}
+
+// minimizable takes the SID depth with C for a value to report, and not for an objective.
+func minimizable(m *pcep.Metric) bool {
+	return !m.Bound && (metricsByType[m.Type] != "" || m.Type == pcep.MetricSIDDepth && !m.Computed && m.Value == 0)
 }
 
 func (r *reader) metric(m *pcep.Metric) *pcep.Error {
@@ -45,8 +50,8 @@ func (r *reader) metric(m *pcep.Metric) *pcep.Error {
 		return nil
 	case metricsByType[m.Type] == "" && !sidDepth:
 		return unsupported("metric type %d", m.Type)
-	case sidDepth && !m.Bound && !m.Computed:
-		return unsupported("the SID depth as the metric to minimize")
+	case m.Type == MetricCiscoSIDDepth && !m.Bound && !m.Computed:
+		return unsupported("metric type %d as the one to minimize", m.Type)
 	}
 	if m.Computed && !slices.Contains(r.Computed, m.Type) {
 		r.Computed = append(r.Computed, m.Type)

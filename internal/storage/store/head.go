@@ -48,6 +48,9 @@ type Status struct {
 
 	PCC Capabilities `cbor:"19,keyasint,omitempty"`
 	PCE Capabilities `cbor:"20,keyasint,omitempty"`
+	// MSD and SRv6MSD are the session's limits on a SID list, or 0. Other instances need them to place a disjoint group.
+	MSD     uint8 `cbor:"50,keyasint,omitempty"`
+	SRv6MSD uint8 `cbor:"51,keyasint,omitempty"`
 
 	LastSync   SyncRecord `cbor:"21,keyasint,omitzero"`
 	LastResync SyncRecord `cbor:"22,keyasint,omitzero"`

@@ -52,8 +52,13 @@ func New(s *etcdstore.Store, instance Instance, token string) http.Handler {
 		"/v1/labels":    {http.MethodGet, h.labels},
 		"/v1/topology":  {http.MethodGet, h.topology},
 		"/v1/path":      {http.MethodGet, h.path},
-		"/v1/resync":    {http.MethodPost, h.resync},
-		"/v1/reset":     {http.MethodPost, h.reset},
+
+		"/v1/disjoint-paths": {http.MethodGet, h.disjointPaths},
+		"/v1/what-if":        {http.MethodGet, h.whatIf},
+		"/v1/maintenances":   {http.MethodGet, h.maintenances},
+
+		"/v1/resync": {http.MethodPost, h.resync},
+		"/v1/reset":  {http.MethodPost, h.reset},
 	}
 	return h
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/pce-operator/pce-operator/internal/protocol/lspstate"
 	"github.com/pce-operator/pce-operator/internal/protocol/session"
+	"github.com/pce-operator/pce-operator/internal/settings"
 	"github.com/pce-operator/pce-operator/internal/storage/store"
 	"github.com/pce-operator/pce-operator/pcepd/admin"
 	"github.com/pce-operator/pce-operator/pcepd/internal/control/delegation"
@@ -35,9 +36,10 @@ type task interface {
 // proposal is a decision, and what it was made on.
 type proposal struct {
 	placement.Decision
-	key schedule.Key
-	at  time.Time
-	ted *network.TED
+	key      schedule.Key
+	at       time.Time
+	ted      *network.TED
+	settings *settings.Admission
 	// tunnel is the placement.Fingerprint of the LSP.
 	tunnel uint64
 }
@@ -46,7 +48,7 @@ func (l *lsps) idle() bool { return !l.busy && len(l.proposed) == 0 }
 
 // due reports whether a round has a job to start, or a step to take.
 func (l *lsps) due() bool {
-	return l.rescan || l.idle() && l.schedule.Waiting() ||
+	return l.rescan || l.idle() && (l.schedule.Waiting() || l.groupsBehind()) ||
 		slices.ContainsFunc(l.proposed, func(p proposal) bool { return p.Step.Booking == nil || !l.current(&p) })
 }
 
@@ -64,6 +66,7 @@ func (l *lsps) job(labels pcecc.View) *Job {
 	if !l.idle() {
 		return nil
 	}
+	l.checkGroups()
 	if !l.now.Before(l.nextReview) {
 		l.nextReview = l.now.Add(reviewInterval)
 		if !l.schedule.Waiting() && l.schedule.Reserving() && l.limited() && l.loadChanged() {
@@ -75,11 +78,13 @@ func (l *lsps) job(labels pcecc.View) *Job {
 		return nil
 	}
 	tasks, proposals, reserves := make([]task, len(keys)), make([]proposal, len(keys)), false
+	grouped := false
 	for i, key := range keys {
 		tunnel, update := l.Table.Get(l.plspIDOf(key)), l.schedule.Update(key)
-		proposals[i] = proposal{key: key, at: l.now, ted: l.router.TED, tunnel: placement.Fingerprint(tunnel)}
+		proposals[i] = proposal{key: key, at: l.now, ted: l.router.TED, settings: l.router.Settings, tunnel: placement.Fingerprint(tunnel)}
 		reserves = reserves || lspstate.Reserves(tunnel) || slices.ContainsFunc(update.Promises, func(p store.Promise) bool { return p.Bits > 0 })
 		if key.Intent == "" {
+			grouped = grouped || lspstate.Associated(tunnel)
 			tasks[i] = delegation.Task{PLSPID: key.PLSPID, Tunnel: tunnel, Update: update}
 			continue
 		}
@@ -87,9 +92,15 @@ func (l *lsps) job(labels pcecc.View) *Job {
 		record.Reasons = l.schedule.Get(key).Reasons()
 		tasks[i] = initiation.Task{Record: record, Tunnel: tunnel, Update: update, Labels: labels}
 		reserves = reserves || record.Bandwidth > 0 || spec != nil && spec.Constraints.Bandwidth > 0
+		grouped = grouped || spec != nil && spec.Disjoint != nil
 	}
-	job := l.newJob(len(keys), reserves && l.limited())
+	// A group's other members are on any instance, and may have bandwidth.
+	job := l.newJob(len(keys), (reserves || grouped) && l.limited())
+	job.CatchUp = job.CatchUp || grouped
 	job.batch.Improvements, l.busy = l.schedule.Improvements(), true
+	if l.router.TED != nil {
+		job.batch.Departures = max(0, l.router.TED.DeparturesPerSecond()-l.schedule.Departures())
+	}
 	job.decide = func(ctx context.Context, i int) { proposals[i].Decision = tasks[i].Decide(ctx, &job.batch) }
 	job.finish = func() { l.decided(proposals, job.done) }
 	return job
@@ -139,6 +150,9 @@ func (l *lsps) current(p *proposal) bool {
 	if !l.schedule.Current(p.key) || p.tunnel != placement.Fingerprint(l.Table.Get(l.plspIDOf(p.key))) {
 		return false
 	}
+	if (p.Unplaced || p.Reason == admin.ReasonWithdrawn) && p.settings != l.router.Settings {
+		return false
+	}
 	change := l.router.TED.Since(p.ted)
 	return p.ted == l.router.TED || !change.All && !change.Worse.Meets(p.Links) && !p.Unplaced && (p.Step == nil || p.Step.Booking == nil)
 }
@@ -157,6 +171,7 @@ func (l *lsps) record(p *proposal) {
 	l.dirty = l.dirty || before.Active() && !reflect.DeepEqual(before.Update, p.Update.Update)
 	l.schedule.SetUpdate(p.key, p.Update, p.at)
 	l.schedule.Watch(p.key, p.Watch)
+	l.groupsChecked = l.groupsChecked && p.Group == nil
 	if record := l.intents.records[p.key.Intent]; record != nil && p.Intent != nil {
 		p.Intent.Reasons = record.Reasons
 		l.dirty = l.dirty || !reflect.DeepEqual(record, p.Intent)

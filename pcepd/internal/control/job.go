@@ -28,7 +28,7 @@ type Job struct {
 }
 
 func (e *env) newJob(size int, needsLoad bool) *Job {
-	job := &Job{batch: placement.Batch{Now: e.now, Router: e.router}, size: size}
+	job := &Job{batch: placement.Batch{Now: e.now, Router: e.router, Groups: &e.shared.Groups}, size: size}
 	if needsLoad {
 		job.CatchUp, job.db = true, e.shared.Bandwidth
 	}

@@ -30,6 +30,9 @@ type lsps struct {
 	// reviewed is the load that the entries were last checked against.
 	reviewed   *bandwidth.Load
 	nextReview time.Time
+	// groupsChecked means that every entry has been checked against the groups as they were at groupClock.
+	groupsChecked bool
+	groupClock    uint64
 }
 
 func newLSPs(e *env, plan *store.Plan) *lsps {
@@ -68,7 +71,7 @@ func (l *lsps) addIntents() {
 func (l *lsps) networkChanged(before network.Router) {
 	l.addIntents()
 	change := l.router.TED.Since(before.TED)
-	if change.All = change.All || before.NodeName() != l.router.NodeName(); change.All || before.TED != l.router.TED {
+	if change.All = change.All || before.NodeName() != l.router.NodeName(); change.All || before.TED != l.router.TED || before.Settings != l.router.Settings {
 		l.schedule.TEDChanged(change)
 	}
 	for _, name := range l.intents.names() {

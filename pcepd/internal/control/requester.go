@@ -3,6 +3,7 @@ package control
 import (
 	"context"
 	"errors"
+	"slices"
 	"time"
 
 	"github.com/pce-operator/pce-operator/internal/protocol/session"
@@ -35,8 +36,8 @@ type requester struct {
 
 type lane struct {
 	requests.Queue
-	// busy means that a job, or its answers, are under way.
-	busy bool
+	// busy means that a job, or its answers, are under way. With grouped, that job needs etcd.
+	busy, grouped bool
 }
 
 func (l *lane) ready() bool { return !l.busy && l.Ready() }
@@ -51,12 +52,12 @@ func newRequester(e *env, plan *store.Plan) *requester {
 }
 
 func (r *requester) receive(msg pcep.Message, size int) {
-	list, faults := requests.Read(r.now, msg, size, r.router.MaxSIDs())
+	list, faults := requests.Read(r.now, msg, size, r.router)
 	r.out.Errors = append(r.out.Errors, faults...)
 	r.dirty = r.replies.Replace(list) || r.dirty
 	for _, request := range list {
 		l := &r.plain
-		if request.Constraints.Bandwidth > 0 {
+		if request.NeedsEtcd() {
 			l = &r.reserving
 		}
 		if !l.Add(request) {
@@ -80,7 +81,7 @@ func (r *requester) stalled() []*lane {
 	switch {
 	case r.router.TED == nil:
 		return []*lane{&r.plain, &r.reserving}
-	case r.router.TED.Limited:
+	case r.router.TED.Limited, r.reserving.busy && r.reserving.grouped:
 		return []*lane{&r.reserving}
 	}
 	return nil
@@ -125,7 +126,9 @@ func (r *requester) job(l *lane, needsLoad bool) *Job {
 	job, answers := r.newJob(len(list), needsLoad), make([]requests.Answer, len(list))
 	job.decide = func(ctx context.Context, i int) { answers[i] = list[i].Answer(ctx, &job.batch, db) }
 	job.finish = func() { r.answered(l, job, answers[:job.done]) }
-	l.busy = true
+	// A disjoint path must go round all that other instances have committed.
+	l.busy, l.grouped = true, slices.ContainsFunc(list, func(r *requests.Request) bool { return len(r.Constraints.Groups) > 0 })
+	job.CatchUp = job.CatchUp || l.grouped
 	return job
 }
 

@@ -3,6 +3,7 @@ package control
 import (
 	"github.com/pce-operator/pce-operator/internal/storage/store"
 	"github.com/pce-operator/pce-operator/pcepd/internal/control/bandwidth"
+	"github.com/pce-operator/pce-operator/pcepd/internal/control/disjoint"
 	"github.com/pce-operator/pce-operator/pcepd/internal/control/pcecc"
 )
 
@@ -10,6 +11,7 @@ import (
 type Shared struct {
 	Bandwidth *bandwidth.DB
 	PCECC     pcecc.Directory
+	Groups    disjoint.Registry
 	keys      store.Keys
 	sites     otherSites
 }
@@ -25,8 +27,10 @@ func NewShared(keys store.Keys) *Shared {
 func (s *Shared) Apply(values map[string][]byte, reset bool) (wake bool) {
 	values = s.merge(values, reset)
 	commits := s.keys.Commits(values)
-	s.Bandwidth.Apply(commits, values[s.keys.Booking()], reset)
-	return s.PCECC.Apply(commits, reset)
+	wake = s.Groups.Apply(commits, reset, func(groups bandwidth.Observer) {
+		s.Bandwidth.Apply(commits, values[s.keys.Booking()], reset, groups)
+	})
+	return s.PCECC.Apply(commits, reset) || wake
 }
 
 // Load is the link load at one moment, as Shared.Bandwidth counts it.

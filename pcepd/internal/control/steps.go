@@ -60,6 +60,12 @@ func (l *lsps) settle(r *round, committed bool) {
 			pcep.First[*pcep.SRP](objects).ID = u.SRPID
 			l.out.Messages, l.out.Updates = append(l.out.Messages, p.Step.Message), append(l.out.Updates, p.Step.Reason)
 		}
+		if p.Step.Error != nil {
+			l.out.Errors = append(l.out.Errors, p.Step.Error)
+		}
+		if p.Step.Reason == admin.ReasonMaintenance {
+			l.schedule.Departed()
+		}
 		if p.Step.Reason == admin.ReasonBetterPath {
 			l.schedule.Improved()
 		}

@@ -8,6 +8,7 @@ import (
 	"github.com/pce-operator/pce-operator/internal/protocol/lspsync"
 	"github.com/pce-operator/pce-operator/internal/storage/store"
 	"github.com/pce-operator/pce-operator/pcepd/internal/control"
+	"github.com/pce-operator/pce-operator/pcepd/internal/control/network"
 	"github.com/pce-operator/pce-operator/pcepd/pcep"
 )
 
@@ -98,6 +99,7 @@ func (m *Machine) writeClaim() {
 	status.Sync, status.TLS = lspsync.Waiting, m.env.CertificateNames != nil
 	status.Relay = m.env.Proxy.status()
 	status.PCC, status.PCE = store.CapabilitiesOf(m.session.Remote), store.CapabilitiesOf(ours)
+	status.MSD, status.SRv6MSD = network.CapabilitiesOf(m.session.Remote, 0).Limits()
 
 	m.commits = commits{status: status}
 	if snapshot.Err != nil {

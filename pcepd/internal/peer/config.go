@@ -1,6 +1,8 @@
 package peer
 
 import (
+	"time"
+
 	"github.com/pce-operator/pce-operator/internal/settings"
 	"github.com/pce-operator/pce-operator/internal/storage/store"
 	"github.com/pce-operator/pce-operator/internal/ted"
@@ -29,4 +31,12 @@ func (c *Config) With(g *ted.Graph, legacy bool) *Config {
 	n := *c.Network
 	n.TED, n.LegacyInstances = n.TED.Next(g), legacy
 	return &Config{c.Admission, &n}
+}
+
+// At returns the configuration with the maintenances whose windows are open. It is c if those are in force already.
+func (c *Config) At(now time.Time) *Config {
+	if n := c.Network.At(now); n != c.Network {
+		return &Config{c.Admission, n}
+	}
+	return c
 }

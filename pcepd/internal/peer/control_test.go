@@ -111,7 +111,7 @@ func TestRequests(t *testing.T) {
 		return pcep.Hop{Loose: true, Subobject: pcep.PrefixHop{Prefix: netip.PrefixFrom(node(n), 32), Flags: 1}}
 	}
 	sr := func(bodies ...pcep.Body) pcep.Message { return pcreq(7, pcep.SetupSR, 4, bodies...) }
-	optional := sr(&pcep.IRO{Hops: []pcep.Hop{notP2}})
+	optional := sr(&pcep.IRO{Hops: []pcep.Hop{{Subobject: pcep.ASHop(64500)}}})
 	optional.Objects[2].Mandatory = false
 	var wire []byte
 	for _, c := range []struct {
@@ -137,11 +137,13 @@ func TestRequests(t *testing.T) {
 		{"desired in vain", sr(&pcep.XRO{Hops: []pcep.Hop{desired(2), desired(3)}}), "PCRep RP=7 " + srViaP2},
 		{"unknown destination", pcreq(7, pcep.SetupSR, 99), "PCRep RP=7 NO-PATH vector=02"},
 		{"optional IRO", optional, "PCRep RP=7 " + srViaP2},
-		{"mandatory IRO", sr(&pcep.IRO{Hops: []pcep.Hop{notP2}}), "PCErr RP=7 4/1"},
+		{"mandatory IRO of an AS", sr(&pcep.IRO{Hops: []pcep.Hop{{Subobject: pcep.ASHop(64500)}}}), "PCErr RP=7 4/4"},
+		{"IRO", sr(&pcep.IRO{Hops: []pcep.Hop{desired(3)}}), "PCRep RP=7 " + srViaP3},
 		{"excluded AS", sr(&pcep.XRO{Hops: []pcep.Hop{{Subobject: pcep.ASHop(64500)}}}), "PCErr RP=7 4/4"},
 		{"unknown metric", sr(&pcep.Metric{Type: 14, Bound: true, Value: 1}), "PCErr RP=7 4/4"},
 		{"objective function", sr(&pcep.ObjectiveFunction{Code: 2}), "PCErr RP=7 4/4"},
-		{"enforced protection", sr(&pcep.LSPA{Flags: 3}), "PCErr RP=7 4/4"},
+		{"enforced protection", sr(&pcep.LSPA{Flags: 3}), "PCRep RP=7 " + srViaP2},
+		{"enforced protection of RSVP", pcreq(7, pcep.SetupRSVP, 4, &pcep.LSPA{Flags: 3}), "PCErr RP=7 4/4"},
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			p := networked(t).synced("pe1").send(c.request)

@@ -69,7 +69,7 @@ func (c *cluster) config() *Config {
 	if c.indexed != nil && c.indexed.Network.TED != nil && reflect.DeepEqual(c.indexed.Topology, stored.Topology) {
 		graph = c.indexed.Network.TED.Graph
 	}
-	c.indexed = NewConfig(&stored, keys, c.indexed).With(graph, c.legacy)
+	c.indexed = NewConfig(&stored, keys, c.indexed).With(graph, c.legacy).At(c.now)
 	return c.indexed
 }
 

@@ -102,7 +102,7 @@ func TestLateOpenCostsNoCapability(t *testing.T) {
 	wire := newCluster(t).dial().wait(openDelay).received
 	ours := pcep.First[*pcep.Open](pceptest.Messages(wire)[0].Objects)
 	listed, _ := ours.SetupCapability()
-	_, srv6 := listed.SubTLVs.Get(tlvSRv6Capability)
+	_, srv6 := listed.SubTLVs.Get(pcep.TLVSRv6Capability)
 	_, nestedSR := listed.SubTLVs.Get(pcep.TLVSRCapability)
 	_, topLevelSR := ours.TLVs.Get(pcep.TLVSRCapability)
 	policy, _ := ours.TLVs.Get(pcep.TLVSRPolicyCapability)

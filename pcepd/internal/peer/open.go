@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/pce-operator/pce-operator/internal/protocol/labelsync"
+	"github.com/pce-operator/pce-operator/internal/protocol/lspstate"
 	"github.com/pce-operator/pce-operator/internal/settings"
 	"github.com/pce-operator/pce-operator/pcepd/pcep"
 )
@@ -13,9 +14,6 @@ import (
 // openDelay is how long our Open waits for the PCC's, which says what version
 // to offer (invariant 3).
 const openDelay = time.Second
-
-// tlvSRv6Capability is the sub-TLV that goes with path setup type 3 (RFC 9603).
-const tlvSRv6Capability pcep.TLVType = 27
 
 // srPolicyStateless is the L flag: we answer a PCReq for an SR Policy (RFC 9862 section 5.1).
 const srPolicyStateless = 0x10
@@ -81,7 +79,7 @@ func (m *Machine) open(policy settings.Policy, offer pcep.DBVersion, labels pcep
 	if theirs == nil {
 		theirs = unknownOpen
 	}
-	tlvs = slices.Concat(tlvs, setupTLVs(theirs, labels != nil), srPolicyTLVs(theirs), labels, m.env.Proxy.openTLVs())
+	tlvs = slices.Concat(tlvs, setupTLVs(theirs, labels != nil), associationTLVs(theirs), labels, m.env.Proxy.openTLVs())
 	return &pcep.Open{Keepalive: m.config.Keepalive, DeadTimer: m.config.DeadTimer, SessionID: m.env.SessionID, TLVs: tlvs}
 }
 
@@ -92,6 +90,7 @@ var unknownOpen = &pcep.Open{TLVs: pcep.TLVs{
 	pcep.SRCapability{}.TLV(),
 	pcep.SetupCapability{Types: []pcep.SetupType{pcep.SetupSR, pcep.SetupSRv6}, SubTLVs: pcep.TLVs{pcep.SRCapability{}.TLV()}}.TLV(),
 	pcep.Uint32TLV(pcep.TLVSRPolicyCapability, 0),
+	{Type: pcep.TLVAssociationTypeList, Value: []byte{0, byte(lspstate.AssociationProtection), 0, byte(lspstate.AssociationDisjoint)}},
 }}
 
 // setupTLVs advertises SR in the form that the PCC used: RFC 8664's sub-TLV, or
@@ -114,27 +113,18 @@ func setupTLVs(theirs *pcep.Open, pcecc bool) pcep.TLVs {
 	}
 	if listed != nil && slices.Contains(listed.Types, pcep.SetupSRv6) {
 		ours.Types = append(ours.Types, pcep.SetupSRv6)
-		ours.SubTLVs = append(ours.SubTLVs, pcep.Uint32TLV(tlvSRv6Capability, 0))
+		ours.SubTLVs = append(ours.SubTLVs, pcep.SRv6Capability{}.TLV())
 	}
 	return append(tlvs, ours.TLV())
 }
 
-// srPolicyTLVs answers a PCC that offers RFC 9862. Nokia reports no SR policy without both.
-func srPolicyTLVs(theirs *pcep.Open) pcep.TLVs {
-	_, capable := theirs.TLVs.Get(pcep.TLVSRPolicyCapability)
-	if !capable && !slices.Contains(theirs.AssociationTypes(), pcep.AssociationSRPolicy) {
-		return nil
-	}
-	return pcep.TLVs{
-		{Type: pcep.TLVAssociationTypeList, Value: []byte{0, byte(pcep.AssociationSRPolicy)}},
-		pcep.Uint32TLV(pcep.TLVSRPolicyCapability, srPolicyStateless),
-	}
-}
-
-// checkSetupTypes is RFC 8408 section 5 and RFC 8664 section 5.1.
+// checkSetupTypes is RFC 8408 section 5, and section 5.1 of RFC 8664 and of RFC 9603.
 func checkSetupTypes(open *pcep.Open) error {
 	listed, err := open.SetupCapability()
 	if listed == nil {
+		return err
+	}
+	if _, err := open.SRv6Capability(); err != nil {
 		return err
 	}
 	sr, hasSR := open.SRCapability()

@@ -46,7 +46,7 @@ func TestOpenIsAnsweredInTheRoutersForm(t *testing.T) {
 	const (
 		sr, ourSR      = "001a0004 0000000a ", "001a0004 00000100 "
 		listed, nested = "00220006 00000002 00010000 ", "00220010 00000002 00010000 " + ourSR
-		srPolicy       = "00230002 00060000 00470004 00000010"
+		srPolicy       = "00230004 00010006 00470004 00000010"
 	)
 	for name, c := range map[string]struct{ theirs, ours string }{
 		"RFC 8664":                {"00220010 00000001 01000000" + sr, nested},
@@ -54,7 +54,7 @@ func TestOpenIsAnsweredInTheRoutersForm(t *testing.T) {
 		"TLV 34 without sub-TLV":  {sr + "00220008 00000001 01000000", ourSR + listed},
 		"padding that is not 0":   {"00220005 00000001 00a5a5a5 ffe00001 07ffffff", nested},
 		"SR Policy association":   {"00230004 00010006 00470004 00000000", nested + srPolicy},
-		"SRv6":                    {"00220005 00000001 03000000", "00220018 00000003 00010300" + ourSR + "001b0004 00000000"},
+		"SRv6":                    {"00220010 00000001 03000000 001b0004 00000000", "00220018 00000003 00010300" + ourSR + "001b0004 00000000"},
 		"nothing about SR at all": {"", nested},
 	} {
 		// U is set, and there is no version, which would crash FRR.

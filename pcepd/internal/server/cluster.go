@@ -92,6 +92,7 @@ func (m *member) serveRegistration(ctx context.Context) error {
 	})
 	duties.Go(func() { m.feeds.Follow(leaseCtx, registration) })
 	duties.Go(func() { registration.AnswerRequests(leaseCtx, m.answer) })
+	duties.Go(func() { m.surveyMaintenances(leaseCtx, registration) })
 	duties.Go(func() { registration.ShareSlots(leaseCtx, m.slots) })
 	duties.Go(func() { m.publishRefusals(leaseCtx, registration) })
 	duties.Go(func() {

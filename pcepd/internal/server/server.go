@@ -124,6 +124,7 @@ func (s *Server) Run(ctx context.Context) error {
 	defer tasks.Wait()
 	defer stop(nil)
 	tasks.Go(func() { s.takePart(work, stop) })
+	tasks.Go(func() { s.followWindows(work) })
 	tasks.Go(func() { s.feeds.Build(work) })
 
 	if !s.awaitTED(ctx, work) {

@@ -1,6 +1,8 @@
 package server
 
 import (
+	"time"
+
 	"github.com/pce-operator/pce-operator/internal/settings"
 	"github.com/pce-operator/pce-operator/internal/ted"
 	"github.com/pce-operator/pce-operator/pcepd/internal/peer"
@@ -19,7 +21,7 @@ func (s *Server) reconfigure(stored *settings.Config) {
 	} else if next == nil {
 		return
 	}
-	next = next.With(s.TED(), s.legacyInstances.Load())
+	next = next.With(s.TED(), s.legacyInstances.Load()).At(time.Now())
 	if t := next.Network.TED; t != nil && t.Limited {
 		s.paths.watch.NeedLSPs()
 	}

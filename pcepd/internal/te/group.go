@@ -52,7 +52,7 @@ type member struct {
 	fixed, first bool
 	// current is nil if it has no route that can be followed. It is valid if it keeps to the query.
 	current, leaving *choice
-	valid   bool
+	valid            bool
 	// alone is its best path if there were no group, once that has been searched for.
 	alone    *choice
 	aloneErr error

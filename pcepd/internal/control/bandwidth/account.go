@@ -32,17 +32,19 @@ type account struct {
 }
 
 // apply takes a commit, and returns how many reservations it may have changed.
-func (a *account) apply(keys store.Keys, c *store.Commit) (changed int) {
+func (a *account) apply(keys store.Keys, id string, c *store.Commit, observer Observer) (changed int) {
 	a.mu.Lock()
 	defer a.mu.Unlock()
 	var replaced map[uint32]bool
 	var scratch record
 	set := func(plspID uint32, tunnel lspdb.Tunnel) {
+		observer.Set(id, plspID, tunnel)
 		delete(replaced, plspID)
 		scratch = appendRecord(scratch[:0], tunnel)
 		changed += a.set(plspID, scratch)
 	}
 	a.follower.Follow(keys, c, func() {
+		observer.Reset(id)
 		replaced = make(map[uint32]bool, a.records.Len())
 		for plspID := range a.records.All() {
 			replaced[plspID] = true

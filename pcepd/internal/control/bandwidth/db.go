@@ -42,9 +42,17 @@ type DB struct {
 // NewDB returns a database with no reservations.
 func NewDB(keys store.Keys) *DB { return &DB{keys: keys, accounts: map[string]*account{}} }
 
+// Observer is told of the LSPs that commits change, so that their chunks are decoded only once.
+type Observer interface {
+	// Reset removes all of a PCC's LSPs.
+	Reset(id string)
+	// Set writes an LSP, or with nil removes it. The tunnel is valid only during the call.
+	Set(id string, plspID uint32, tunnel lspdb.Tunnel)
+}
+
 // Apply takes the commits of whole transactions. With reset they are all that is stored.
 // Booking is the new value of the booking key, or nil if it is unchanged.
-func (db *DB) Apply(commits map[string]*store.Commit, booking []byte, reset bool) {
+func (db *DB) Apply(commits map[string]*store.Commit, booking []byte, reset bool, observer Observer) {
 	// After a reset the new accounts replace the old at once, so that no count sees half of them.
 	accounts, changed := map[string]*account{}, 0
 	for id, commit := range commits {
@@ -53,7 +61,7 @@ func (db *DB) Apply(commits map[string]*store.Commit, booking []byte, reset bool
 			a = &account{}
 		}
 		accounts[id] = a
-		changed += a.apply(db.keys, commit)
+		changed += a.apply(db.keys, id, commit, observer)
 	}
 	db.mu.Lock()
 	defer db.mu.Unlock()

@@ -78,7 +78,7 @@ func (c *cluster) watch() {
 		}
 	}
 	c.seen = maps.Clone(c.etcd)
-	c.db.Apply(keys.Commits(changes), changes[keys.Booking()], false)
+	c.db.Apply(keys.Commits(changes), changes[keys.Booking()], false, unobserved{})
 }
 
 func (c *cluster) load() *bandwidth.Load {
@@ -202,3 +202,8 @@ func TestIncrementalCountEqualsASumOverAllLSPs(t *testing.T) {
 		}
 	}
 }
+
+type unobserved struct{}
+
+func (unobserved) Reset(string)                     {}
+func (unobserved) Set(string, uint32, lspdb.Tunnel) {}

@@ -47,17 +47,19 @@ func (t Task) Decide(ctx context.Context, b *placement.Batch) (d placement.Decis
 		d.Leave(b.Now, admin.StateReturned, admin.ReasonNotDelegated, cause)
 		return d
 	}
-	constraints := lsp.Constraints(b.Router.MaxSIDs())
+	constraints := lsp.Constraints(b.Router.MaxSIDs(lsp.Setup))
 	switch {
 	case constraints.Unsupported != nil:
-		t.handBack(b, &d, &lsp, constraints.Unsupported.Cause)
+		t.refuse(b, &d, &lsp, constraints.Unsupported)
+	case lsp.Setup == pcep.SetupSRv6 && !b.Router.SRv6:
+		t.handBack(b, &d, &lsp, "the LSP is SRv6, which the router's Open does not list")
 	case !lsp.Destination.IsValid() || lsp.Destination.IsUnspecified():
 		t.handBack(b, &d, &lsp, "the router's report does not say where the LSP ends")
 	case b.Router.TED == nil:
 		d.Unplaced = true
 		d.Leave(b.Now, admin.StateNoPath, admin.ReasonNoTopology, "the PCE has no topology")
 	default:
-		place(ctx, b, &d, &lsp, constraints)
+		t.place(ctx, b, &d, &lsp, constraints)
 	}
 	return d
 }
@@ -71,7 +73,7 @@ func (t Task) handBack(b *placement.Batch, d *placement.Decision, lsp *lspstate.
 	d.Explain(admin.StateReturned, admin.ReasonUnsupported, cause)
 }
 
-func place(ctx context.Context, b *placement.Batch, d *placement.Decision, lsp *lspstate.LSP, c lspstate.Constraints) {
+func (t Task) place(ctx context.Context, b *placement.Batch, d *placement.Decision, lsp *lspstate.LSP, c lspstate.Constraints) {
 	from := b.Router.HeadEnd(lsp.Source)
 	to, known := b.Router.TED.At(lsp.Destination)
 	if from == ted.None || !known {
@@ -84,9 +86,16 @@ func place(ctx context.Context, b *placement.Batch, d *placement.Decision, lsp *
 		return
 	}
 	query := te.Query{From: from, To: to, Setup: lsp.Setup, MSD: c.MSD, Constraints: c.Constraints, XRO: c.XRO, IRO: c.IRO}
-	if move := b.Place(ctx, d, placement.Problem{Query: query, LSP: lsp, Resize: resized(lsp), Resignal: failed(lsp)}); move != nil && move.Reason != "" {
+	group, before := b.Groups.OfLSP(b.Router, t.PLSPID, t.Tunnel, c.Groups), d.Update
+	if group != nil && group.Refusal != nil {
+		t.refuse(b, d, lsp, group.Refusal)
+		return
+	}
+	if move := b.Place(ctx, d, placement.Problem{Query: query, LSP: lsp, Resize: resized(lsp), Resignal: failed(lsp), Group: group}); move == nil {
+		t.tellNotDisjoint(b, d, lsp, before)
+	} else if move.Reason != "" {
 		b.Ask(d, placement.Request{
-			ID: move.RequestID(), PLSPID: lsp.PLSPID, Name: lsp.Name, Reason: move.Reason, Detail: move.Detail, Message: lsp.Update(0, move.ERO), Move: move,
+			ID: move.RequestID(), PLSPID: lsp.PLSPID, Name: lsp.Name, Reason: move.Reason, Detail: move.Detail, Message: update(lsp, move), Move: move,
 		})
 	}
 }

@@ -23,13 +23,21 @@ func (i *intent) install(ctx context.Context) {
 	move := i.Place(ctx, &i.d, problem)
 	if move == nil {
 		i.record.Wanted, i.record.Nodes = nil, nil
-		i.set(admin.NoPath, i.d.Message)
+		if i.set(admin.NoPath, i.d.Message); i.d.State == admin.StateUpdating {
+			i.set(admin.Installing, i.d.Message)
+		}
 		return
 	}
 	i.record.Wanted, i.record.Nodes = describe.Hops(move.ERO), i.Router.Paths().NodeNames(move.Route)
 	m := message{router: i.Router, spec: i.spec, record: &i.record, ends: ends, ero: move.ERO}
 	request := placement.Request{ID: move.RequestID(), Reason: move.Reason, Detail: move.Detail, Move: move}
 	switch newest := i.lsp.Newest(); {
+	case i.d.Reason == admin.ReasonWithdrawn:
+		why := i.d.Message
+		if request.Message = m.build(); move.Reason != "" {
+			i.ask(request, admin.NoPath, why)
+		}
+		i.set(admin.NoPath, why)
 	case newest == nil && move.Reason == "":
 		i.waiting(admin.Installing, "creating the LSP")
 	case newest == nil:
@@ -132,8 +140,11 @@ func (i *intent) problem() (p placement.Problem, ends *pcep.EndPoints, ok bool) 
 		Query: te.Query{From: router.Node, To: nodes[0], Setup: spec.SetupType, Constraints: spec.Constraints},
 		LSP:   &i.lsp, Accepted: i.record.Bandwidth, Nodes: nodes[1:], Labels: spec.Labels,
 	}
-	if spec.SetupType == pcep.SetupSR {
-		p.Query.MSD = router.MaxSIDs()
+	p.Query.MSD, p.Group = router.MaxSIDs(spec.SetupType), i.Groups.OfIntent(router, i.record.LSPName, i.record.PLSPID, i.task.Tunnel)
+	if p.Group != nil && p.Group.Refusal != nil {
+		i.d.Unplaced = true
+		i.stop(admin.Rejected, admin.ReasonUnsupported, p.Group.Refusal.Cause)
+		return p, nil, false
 	}
 	if newest, wanted := i.lsp.Newest(), spec.Constraints.Bandwidth; newest != nil {
 		p.Resize = i.record.Bandwidth != wanted && !sameBandwidth(newest.Bandwidth(), wanted)

@@ -37,7 +37,7 @@ func encodingOf(r network.Router) colorEncoding {
 
 // check returns why the router must not be asked to create or update an LSP, or nil.
 func check(r network.Router, spec *settings.Intent, ends *pcep.EndPoints, create bool) error {
-	supported := map[pcep.SetupType]bool{pcep.SetupRSVP: r.RSVP, pcep.SetupSR: r.SR, pcep.SetupPCECC: r.PCECC}
+	supported := map[pcep.SetupType]bool{pcep.SetupRSVP: r.RSVP, pcep.SetupSR: r.SR, pcep.SetupSRv6: r.SRv6, pcep.SetupPCECC: r.PCECC}
 	switch {
 	case !r.Flags.Has(pcep.LSPInstantiation | pcep.LSPUpdate):
 		return errors.New("the router does not take PCE-initiated LSPs")
@@ -49,9 +49,9 @@ func check(r network.Router, spec *settings.Intent, ends *pcep.EndPoints, create
 		return errors.New("the two router IDs are of different families")
 	case ends.Source.Is6() && r.LikeFRR && r.Profile() != settings.Standard:
 		return errors.New("the router looks like FRR, which crashes on IPv6 end points; if it is not, set its profile to Standard")
-	case r.MaxSIDs() != 0 && len(spec.Labels) > r.MaxSIDs():
-		return fmt.Errorf("%d labels are more than the router's maximum SID depth of %d", len(spec.Labels), r.MaxSIDs())
-	case create && spec.SetupType == pcep.SetupSR && spec.Color == 0 && r.SRPolicy && encodingOf(r) == rfc9862:
+	case r.MaxSIDs(pcep.SetupSR) != 0 && len(spec.Labels) > r.MaxSIDs(pcep.SetupSR):
+		return fmt.Errorf("%d labels are more than the router's maximum SID depth of %d", len(spec.Labels), r.MaxSIDs(pcep.SetupSR))
+	case create && (spec.SetupType == pcep.SetupSR || spec.SetupType == pcep.SetupSRv6) && spec.Color == 0 && r.SRPolicy && encodingOf(r) == rfc9862:
 		return errors.New("the router takes an SR path only as part of an SR Policy (RFC 9862 section 4), so the intent needs a color")
 	}
 	return nil

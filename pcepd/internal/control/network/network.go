@@ -27,11 +27,14 @@ type Network struct {
 	// intents is by LSP name, and headed lists those names by head end.
 	intents map[string]*settings.Intent
 	headed  map[string][]string
+	// grouped lists them by disjoint group.
+	grouped map[string][]string
 }
 
 // New indexes a configuration of the cluster named scope. It has no TED.
 func New(cfg *settings.Admission, scope string) *Network {
 	n := &Network{Settings: cfg, declared: map[string]bool{}, intents: map[string]*settings.Intent{}, headed: map[string][]string{}}
+	n.grouped = map[string][]string{}
 	for _, peer := range cfg.Peers {
 		n.declared[peer.Name] = true
 	}
@@ -39,6 +42,9 @@ func New(cfg *settings.Admission, scope string) *Network {
 		intent := &cfg.Intents[i]
 		name := lspName(scope, intent)
 		n.intents[name], n.headed[intent.From] = intent, append(n.headed[intent.From], name)
+		if d := intent.Disjoint; d != nil {
+			n.grouped[d.Group] = append(n.grouped[d.Group], name)
+		}
 	}
 	return n
 }

@@ -64,9 +64,9 @@ func (r Router) HeadEnd(source netip.Addr) ted.NodeIndex {
 	return r.Node
 }
 
-// MaxSIDs returns the most labels that the PCC can be sent, or 0 for any. RFC 8664
+// maxLabels returns the most labels that the PCC can be sent, or 0 for any. RFC 8664
 // section 5.1 has the IGP's figure replace the Open's, and also forbids exceeding the Open's.
-func (r Router) MaxSIDs() int {
+func (r Router) maxLabels() int {
 	msd := r.msd
 	if r.Node != ted.None && r.TED.Nodes[r.Node].MSD != 0 && (msd == 0 || int(r.TED.Nodes[r.Node].MSD) < msd) {
 		msd = int(r.TED.Nodes[r.Node].MSD)
@@ -82,13 +82,13 @@ type Capabilities struct {
 	// Flags are those that both sides set.
 	Flags pcep.StatefulFlags
 	// The setup types. PCECC means that the session has label synchronization.
-	SR, RSVP, PCECC bool
+	SR, SRv6, RSVP, PCECC bool
 	// SRPolicy and JunosPolicy are the two forms of the SR Policy association.
 	SRPolicy, JunosPolicy bool
 	// LikeFRR is an Open that lists SR alone, and no SR Policy association.
 	LikeFRR bool
-	// msd is 0 if there is no limit.
-	msd int
+	// msd and srv6MSD are 0 if there is no limit.
+	msd, srv6MSD int
 }
 
 // CapabilitiesOf reads a PCC's Open.
@@ -101,6 +101,9 @@ func CapabilitiesOf(open *pcep.Open, flags pcep.StatefulFlags) Capabilities {
 		SRPolicy: slices.Contains(associations, pcep.AssociationSRPolicy), JunosPolicy: slices.Contains(associations, lspstate.AssociationJuniperPolicy),
 	}
 	c.LikeFRR = c.SR && !c.RSVP && !c.SRPolicy && !c.JunosPolicy
+	if srv6, _ := open.SRv6Capability(); srv6 != nil {
+		c.SRv6, c.srv6MSD = true, int(srv6.MSD)
+	}
 	if !sr.UnlimitedMSD {
 		c.msd = int(sr.MSD)
 	}

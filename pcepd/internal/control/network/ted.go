@@ -16,7 +16,8 @@ type TED struct {
 	// Limited means that some link has a bandwidth limit. Otherwise no decision needs link load.
 	Limited bool
 
-	byPeer map[string]ted.NodeIndex
+	byPeer   map[string]ted.NodeIndex
+	outOfUse []outOfUse
 	// first is the same for versions that follow one another, and serial counts them.
 	// changes leads up to this one, oldest first.
 	first   *int
@@ -55,6 +56,9 @@ func (t *TED) Next(g *ted.Graph) *TED {
 			change.Worse[DigestOf(id)] = true
 		}
 		next.serial, next.first = t.serial+1, t.first
+		if next.outOfUse = t.outOfUse; len(next.outOfUse) > 0 {
+			next.applyMaintenances()
+		}
 		next.changes = append(slices.Clone(t.changes[max(0, len(t.changes)-maxChanges+1):]), change)
 	} else {
 		next.first = new(int)

@@ -8,6 +8,7 @@ import (
 	"github.com/pce-operator/pce-operator/internal/storage/store"
 	"github.com/pce-operator/pce-operator/pcepd/admin"
 	"github.com/pce-operator/pce-operator/pcepd/internal/control/bandwidth"
+	"github.com/pce-operator/pce-operator/pcepd/internal/control/disjoint"
 	"github.com/pce-operator/pce-operator/pcepd/internal/control/network"
 	"github.com/pce-operator/pce-operator/pcepd/pcep"
 )
@@ -20,6 +21,13 @@ type Batch struct {
 	Load *bandwidth.Draft
 	// Improvements is how many more LSPs may be moved only because a path is better.
 	Improvements int
+	// Departures is how many more may be moved for a maintenance.
+	Departures int
+	Groups     *disjoint.Registry
+	// AtOnce makes no member of a group wait for another. It is for decisions that are only shown.
+	AtOnce bool
+
+	movedGroups map[string]bool
 }
 
 // Decision is what becomes of one delegated LSP or intent.
@@ -44,6 +52,8 @@ type Watch struct {
 	Reserves bool
 	// Starved waits for bandwidth to be freed, Unplaced for any new TED, and Paced for its turn.
 	Starved, Unplaced, Paced bool
+	// Group is nil unless it is in a disjoint group.
+	Group *disjoint.Watch
 }
 
 // Step is a request to the router. It is committed first, and may then be found not to fit.
@@ -58,6 +68,8 @@ type Step struct {
 	Message pcep.Message
 	// Moves means that the message has a path.
 	Moves bool
+	// Error, if it is not nil, is sent before the message.
+	Error *pcep.Error
 }
 
 // Explain sets what the admin API says about the LSP.
@@ -99,13 +111,22 @@ func (b *Batch) Ask(d *Decision, r Request) {
 	improves, shown := r.Reason == admin.ReasonBetterPath, d.Update
 	switch {
 	case d.Update.BackingOff(r.ID, b.Now):
-	case improves && b.Improvements == 0, len(d.Update.Promises) >= maxPromises:
+	case improves && b.Improvements == 0, r.Reason == admin.ReasonMaintenance && b.Departures == 0, len(d.Update.Promises) >= maxPromises:
 		d.Paced = true
 		d.Explain(admin.StateUpdating, admin.ReasonPaced, "an update is due, and waits for its turn")
 		return
 	default:
 		if improves {
 			b.Improvements--
+		}
+		if r.Reason == admin.ReasonMaintenance {
+			b.Departures--
+		}
+		if r.Move != nil && r.Move.group != "" {
+			if b.movedGroups == nil {
+				b.movedGroups = map[string]bool{}
+			}
+			b.movedGroups[r.Move.group] = true
 		}
 		if step.Booking != nil {
 			b.Load.Add(step.Booking)

@@ -13,6 +13,7 @@ import (
 	"github.com/pce-operator/pce-operator/internal/ted"
 	"github.com/pce-operator/pce-operator/pcepd/admin"
 	"github.com/pce-operator/pce-operator/pcepd/internal/control/bandwidth"
+	"github.com/pce-operator/pce-operator/pcepd/internal/control/disjoint"
 	"github.com/pce-operator/pce-operator/pcepd/internal/control/network"
 	"github.com/pce-operator/pce-operator/pcepd/internal/te"
 	"github.com/pce-operator/pce-operator/pcepd/pcep"
@@ -33,16 +34,21 @@ type Problem struct {
 	// Nodes or Labels make the path explicit.
 	Nodes  []ted.NodeIndex
 	Labels []uint32
+	// Group is nil unless the LSP is a member of a disjoint group.
+	Group *disjoint.Group
 }
 
-// Move is the path that an LSP should have.
+// Move is the path that an LSP should have. Its ERO is empty if the LSP is to have none.
 type Move struct {
 	ERO   []pcep.Hop
 	Route te.Route
 	// Reason is empty if the LSP is on that path, or has been sent it.
 	Reason admin.Reason
 	Detail string
+	// Status is for the DISJOINTNESS-STATUS TLV.
+	Status uint32
 
+	group   string
 	promise store.Promise
 	booking *bandwidth.Booking
 }
@@ -55,6 +61,8 @@ type placing struct {
 	// current is the path that the LSP has been sent, or else the one that it is on.
 	current Move
 	booking bandwidth.Booking
+	// placed is set by a search in a group.
+	placed disjoint.Placement
 }
 
 // Place returns the path that an LSP should have, or nil if there is none to
@@ -64,21 +72,29 @@ func (b *Batch) Place(ctx context.Context, d *Decision, problem Problem) *Move {
 	awaited := p.survey(d.Update)
 	d.Reserves = p.Query.Bandwidth > 0
 	d.Links = p.appendLinks(nil, p.current.Route)
+	if p.Group != nil {
+		// Any change of the network may give the group a better placement.
+		d.Group, d.Unplaced = p.Group.Watch, true
+	}
 	reason, detail := p.fault()
 	if awaited && reason == "" {
 		d.Explain(admin.StateUpdating, "", "")
 		return p.prepare(p.current)
 	}
 
+	if p.Group != nil && p.Group.Behind {
+		d.Explain(admin.StateUpdating, admin.ReasonDisjointness, "waiting for the other members of "+p.Group.Name+" to be read")
+		return nil
+	}
 	best, err := p.search(ctx)
 	none, _ := errors.AsType[*te.NoPath](err)
 	d.Starved = best.Starved || none != nil && none.Starved
 	next := Move{ERO: best.ERO, Route: best.Route, Reason: reason, Detail: detail}
 	switch {
-	case err != nil && reason != "":
-		d.Unplaced = true
-		d.Leave(b.Now, admin.StateNoPath, obstacleOf(none), err.Error())
-		return nil
+	case err != nil && (reason != "" || p.Group != nil):
+		return p.noPath(d, err, reason, awaited)
+	case p.Group != nil && reason == "":
+		next.Reason, next.Detail = p.groupReason()
 	case err == nil && reason == "":
 		next.Reason, next.Detail = p.gain(best)
 	case err == nil && !p.Resize && lspstate.SameRoute(best.ERO, p.current.ERO):
@@ -99,6 +115,10 @@ func (b *Batch) Place(ctx context.Context, d *Decision, problem Problem) *Move {
 		d.Unplaced = true
 		d.Leave(b.Now, admin.StateOnPath, admin.ReasonStaleTopology, "the PCE has lost sight of this part of the network, and moves nothing in it")
 		return p.prepare(p.current)
+	}
+	if p.mustWait() {
+		d.Leave(b.Now, admin.StateUpdating, admin.ReasonDisjointness, "waiting for another member of "+p.Group.Name+" to move first")
+		return nil
 	}
 	move := p.prepare(next)
 	// A path that crosses one LAN twice, say, fits link by link and not as a whole.
@@ -141,6 +161,8 @@ func (p *placing) survey(u Update) (awaited bool) {
 
 func (p *placing) search(ctx context.Context) (te.Path, error) {
 	switch {
+	case p.Group != nil:
+		return p.searchInGroup(ctx)
 	case len(p.Labels) > 0:
 		hops := labelHops(p.Labels)
 		return te.Path{ERO: hops, Route: p.n.Follow(p.Query.From, hops)}, nil
@@ -161,6 +183,9 @@ func labelHops(labels []uint32) []pcep.Hop {
 
 // prepare works out what sending a path would promise and book.
 func (p *placing) prepare(m Move) *Move {
+	if m.Status = p.placed.Status; p.Group != nil {
+		m.group = p.Group.Name
+	}
 	m.promise = store.Promise{From: uint64(p.n.Nodes[p.Query.From].ID), Route: lspstate.AppendRoute(nil, m.ERO), Bits: p.Query.Bandwidth}
 	if p.Load != nil {
 		booking := p.booking

@@ -33,6 +33,8 @@ func (p *placing) fault() (admin.Reason, string) {
 		return "", ""
 	case violation.Obstacle == te.Broken:
 		return admin.ReasonPathBroken, violation.Error()
+	case violation.Obstacle == te.InMaintenance:
+		return admin.ReasonMaintenance, "the LSP was in the way of maintenance " + p.Router.TED.Maintenances(p.current.Route)
 	case violation.Obstacle == te.NoBandwidth && !p.Resize && p.Load.IsOverbooked(violation.Link):
 		p.booking.Relieves = violation.Link
 		return admin.ReasonLinkOverbooked, linkName(p.n, violation.Link) + " was overbooked"
@@ -61,6 +63,8 @@ func (p *placing) gain(best te.Path) (admin.Reason, string) {
 
 func (p *placing) whyStay(starved bool) (admin.Reason, string) {
 	switch {
+	case p.Group != nil && len(p.Nodes) == 0:
+		return admin.ReasonBestPath, p.Group.Describe(p.placed.Achieved)
 	case len(p.Labels)+len(p.Nodes) > 0:
 		return admin.ReasonExplicitPath, "the intent gives this path"
 	case starved:
@@ -83,7 +87,7 @@ func (p *placing) blind(next Move) bool {
 		return false
 	case next.Reason == admin.ReasonPathBroken:
 		return p.n.Nodes[p.Query.From].Stale || stale(p.current.Route)
-	case next.Reason == admin.ReasonBetterPath, next.Reason == admin.ReasonLinkOverbooked:
+	case next.Reason == admin.ReasonBetterPath, next.Reason == admin.ReasonLinkOverbooked, next.Reason == admin.ReasonDisjointness:
 		return stale(p.current.Route) || stale(next.Route)
 	}
 	return false

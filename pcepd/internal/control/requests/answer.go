@@ -32,15 +32,7 @@ type Answer struct {
 // Answer computes a path. The batch must have a TED.
 func (r *Request) Answer(ctx context.Context, b *placement.Batch, db *bandwidth.DB) Answer {
 	n, c, a := b.Router.Paths(), &r.Constraints, Answer{Request: r}
-	q := te.Query{Setup: r.RP.SetupType(), MSD: c.MSD, Constraints: c.Constraints, XRO: c.XRO, IRO: c.IRO}
-	var vector uint32
-	var ok bool
-	if q.From, ok = n.At(r.EndPoints.Source); !ok {
-		vector |= unknownSource
-	}
-	if q.To, ok = n.At(r.EndPoints.Destination); !ok {
-		vector |= unknownDestination
-	}
+	q, vector := r.query(n)
 	if vector != 0 {
 		a.Message = r.noPath(vector)
 		return a
@@ -51,15 +43,21 @@ func (r *Request) Answer(ctx context.Context, b *placement.Batch, db *bandwidth.
 		booking.Held = db.Held(b.Router, a.Reply.PLSPID)
 	}
 	q.Booked = b.Load.Others(booking.Held)
-	path, err := n.Search(ctx, q)
+	path, status, err := r.search(ctx, b, q)
 	if none, ok := errors.AsType[*te.NoPath](err); ok {
-		a.Message = r.noPath(0, r.unmet(none.Obstacle)...)
+		if none.Obstacle == te.NotDisjoint {
+			vector = noDisjointPath
+		}
+		a.Message = r.noPath(vector, r.unmet(none.Obstacle)...)
+		return a
+	} else if fault, ok := errors.AsType[*pcep.Error](err); ok {
+		a.Message = fault.About(r.RP).Answer()
 		return a
 	} else if err != nil {
 		a.Message = r.Unavailable()
 		return a
 	}
-	a.Message = r.reply(path)
+	a.Message = r.reply(path, status)
 	// The old path is not leaving its links: the router may not take the new one.
 	if booking.Need = bandwidth.Of(n, path.Route, c.Bandwidth).Shared(booking.Held); b.Load == nil || !booking.Limited(n.Graph) {
 		return a
@@ -72,6 +70,29 @@ func (r *Request) Answer(ctx context.Context, b *placement.Batch, db *bandwidth.
 	a.Booking, a.Reply.RequestID = booking, r.RP.RequestID
 	a.Reply.Promise = store.Promise{From: uint64(n.Nodes[q.From].ID), Route: lspstate.AppendRoute(nil, path.ERO), Bits: c.Bandwidth}
 	return a
+}
+
+// query also returns the NO-PATH-VECTOR of the ends that are unknown.
+func (r *Request) query(n *te.Network) (te.Query, uint32) {
+	c := &r.Constraints
+	q := te.Query{Setup: r.RP.SetupType(), MSD: c.MSD, Constraints: c.Constraints, XRO: c.XRO, IRO: c.IRO}
+	var vector uint32
+	var ok bool
+	if q.From, ok = n.At(r.EndPoints.Source); !ok {
+		vector |= unknownSource
+	}
+	if q.To, ok = n.At(r.EndPoints.Destination); !ok {
+		vector |= unknownDestination
+	}
+	return q, vector
+}
+
+func (r *Request) search(ctx context.Context, b *placement.Batch, q te.Query) (te.Path, uint32, error) {
+	if r.set != nil {
+		return r.searchDiverse(ctx, b, q)
+	}
+	path, err := b.Router.Paths().Search(ctx, q)
+	return path, 0, err
 }
 
 // replaces returns the PLSP-ID of the LSP that the request is to reoptimize, or 0.
@@ -95,8 +116,8 @@ func (r *Request) replaces(ctx context.Context, b *placement.Batch, db *bandwidt
 	return db.Holder(ctx, b.Router, bandwidth.Of(n, n.Follow(from, rro.Hops), bits))
 }
 
-func (r *Request) reply(path te.Path) pcep.Message {
-	bodies := []pcep.Body{&pcep.ERO{Hops: path.ERO}}
+func (r *Request) reply(path te.Path, status uint32) pcep.Message {
+	bodies := append(r.associations(status), &pcep.ERO{Hops: path.ERO})
 	if r.RP.Flags&pcep.RPSupplyObjective != 0 {
 		bodies = append(bodies, &pcep.ObjectiveFunction{Code: pcep.MinimumCostPath})
 	}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/pce-operator/pce-operator/internal/protocol/lspstate"
 	"github.com/pce-operator/pce-operator/internal/protocol/session"
+	"github.com/pce-operator/pce-operator/pcepd/internal/control/network"
 	"github.com/pce-operator/pce-operator/pcepd/pcep"
 )
 
@@ -25,7 +26,9 @@ type Request struct {
 	// Committing means that its answer is on its way to etcd, and will follow whenever that ends.
 	Committing bool
 
-	size  int
+	size int
+	// set is nil unless the path must be disjoint from others.
+	set   *diverseSet
 	since time.Time
 	done  bool
 }
@@ -34,30 +37,27 @@ type Request struct {
 func (r *Request) Done() bool { return r.done }
 
 // Read returns the requests of a PCReq of size bytes, and the errors to answer the others with.
-func Read(now time.Time, msg pcep.Message, size, msd int) (list []*Request, faults []*pcep.Error) {
+func Read(now time.Time, msg pcep.Message, size int, router network.Router) (list []*Request, faults []*pcep.Error) {
 	all, err := msg.Requests()
 	if fault, ok := errors.AsType[*pcep.Error](err); ok {
 		return nil, []*pcep.Error{fault}
 	}
-	diverse := slices.ContainsFunc(msg.Objects, func(o pcep.Object) bool {
-		svec, ok := o.Body.(*pcep.SVEC)
-		return ok && o.Mandatory && svec.Flags != 0
-	})
 	for _, r := range all {
 		if r.Err != nil {
 			faults = append(faults, r.Err)
 			continue
 		}
-		switch c := lspstate.ReadRequest(r, msd); {
-		case diverse:
-			faults = append(faults, pcep.Errorf(pcep.ErrUnsupportedParameter, "this PCE cannot honour diverse paths in an SVEC").About(r.RP))
+		switch c := lspstate.ReadRequest(r, router.MaxSIDs(r.RP.SetupType())); {
+		case r.RP.SetupType() == pcep.SetupSRv6 && !router.SRv6:
+			faults = append(faults, pcep.Errorf(pcep.ErrUnsupportedSetupType, "the router's Open does not list SRv6").About(r.RP))
 		case c.Unsupported != nil:
 			faults = append(faults, c.Unsupported.About(r.RP))
 		default:
 			list = append(list, &Request{Request: r, Constraints: c, size: size / len(all), since: now})
 		}
 	}
-	return list, faults
+	list, refusals := diversify(msg, list)
+	return list, append(faults, refusals...)
 }
 
 // Queue is requests in the order that they came. The zero value is empty.

@@ -5,6 +5,7 @@ import (
 	"time"
 
 	ct "github.com/pce-operator/pce-operator/pcepd/internal/control/controltest"
+	"github.com/pce-operator/pce-operator/pcepd/internal/control/network"
 	"github.com/pce-operator/pce-operator/pcepd/internal/control/requests"
 	"github.com/pce-operator/pce-operator/pcepd/pcep"
 )
@@ -15,7 +16,7 @@ func request(t *testing.T, id uint32, size int) *requests.Request {
 	t.Helper()
 	msg := pcep.NewMessage(pcep.MsgPCReq, &pcep.RP{RequestID: id}, &pcep.EndPoints{Source: ct.Address(1), Destination: ct.Address(4)})
 	msg.Objects[0].Mandatory, msg.Objects[1].Mandatory = true, true
-	list, faults := requests.Read(epoch, msg, size, 0)
+	list, faults := requests.Read(epoch, msg, size, network.Router{})
 	if len(list) != 1 {
 		t.Fatal(faults)
 	}

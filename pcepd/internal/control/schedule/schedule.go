@@ -42,15 +42,19 @@ type Schedule struct {
 	nextUpdate time.Time
 	// promising counts the updates that have promises, and reserving the entries that have bandwidth.
 	promising, reserving int
+	// grouped has the entries that watch a disjoint group.
+	grouped map[Key]bool
 
-	// paced waits for the next second. improvements were made in the one that ends at secondEnds.
-	paced        []Key
-	improvements int
-	secondEnds   time.Time
+	// paced waits for the next second. improvements and departures were made in the one that ends at secondEnds.
+	paced                    []Key
+	improvements, departures int
+	secondEnds               time.Time
 }
 
 // New returns an empty schedule.
-func New() *Schedule { return &Schedule{entries: map[Key]*Entry{}, updates: map[Key]outstanding{}} }
+func New() *Schedule {
+	return &Schedule{entries: map[Key]*Entry{}, updates: map[Key]outstanding{}, grouped: map[Key]bool{}}
+}
 
 // Get returns an entry, or nil.
 func (s *Schedule) Get(k Key) *Entry { return s.entries[k] }
@@ -131,6 +135,11 @@ func (s *Schedule) Watch(k Key, w placement.Watch) {
 	s.reserving += count(w.Reserves) - count(e.watch.Reserves)
 	if w.Paced && !e.watch.Paced {
 		s.paced = append(s.paced, k)
+	}
+	if w.Group != nil {
+		s.grouped[k] = true
+	} else {
+		delete(s.grouped, k)
 	}
 	e.watch = w
 }
@@ -215,6 +224,12 @@ func (s *Schedule) Improvements() int { return max(0, ImprovementsPerSecond-s.im
 // Improved counts such a move.
 func (s *Schedule) Improved() { s.improvements++ }
 
+// Departures returns how many LSPs have been moved for a maintenance in this second.
+func (s *Schedule) Departures() int { return s.departures }
+
+// Departed counts such a move.
+func (s *Schedule) Departed() { s.departures++ }
+
 // Deadline returns when Wake next has work, or the zero time.
 func (s *Schedule) Deadline() time.Time {
 	if len(s.paced) > 0 {
@@ -226,7 +241,7 @@ func (s *Schedule) Deadline() time.Time {
 // Wake enqueues the entries that have waited long enough.
 func (s *Schedule) Wake(now time.Time) {
 	if !now.Before(s.secondEnds) {
-		s.improvements, s.secondEnds = 0, now.Add(time.Second)
+		s.improvements, s.departures, s.secondEnds = 0, 0, now.Add(time.Second)
 		for n := 0; n < ImprovementsPerSecond && len(s.paced) > 0; s.paced = s.paced[1:] {
 			if e := s.entries[s.paced[0]]; e != nil && e.watch.Paced {
 				e.watch.Paced, n = false, n+1
