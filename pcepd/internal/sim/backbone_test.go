@@ -21,28 +21,28 @@ const (
 // matrix has a value for each ordered pair of nodes.
 type matrix[T any] [backboneNodes][backboneNodes]T
 
-type wire struct {
+type backboneLink struct {
 	exists, down, red bool
 	igp, te, capacity int
 }
 
 type backbone struct {
-	wires matrix[wire]
+	links matrix[backboneLink]
 	// distance is by IGP metric.
 	distance matrix[int]
 }
 
 func (b *backbone) usable(from, to int) bool {
-	return b.wires[from][to].exists && !b.wires[from][to].down
+	return b.links[from][to].exists && !b.links[from][to].down
 }
 
 // with returns the backbone with one link changed, in both directions.
-func (b backbone) with(from, to int, w wire) *backbone {
-	b.wires[from][to], b.wires[to][from] = w, w
+func (b backbone) with(from, to int, w backboneLink) *backbone {
+	b.links[from][to], b.links[to][from] = w, w
 	for i := range backboneNodes {
 		for j := range backboneNodes {
 			if b.distance[i][j] = math.MaxInt32; b.usable(i, j) {
-				b.distance[i][j] = b.wires[i][j].igp
+				b.distance[i][j] = b.links[i][j].igp
 			}
 		}
 		b.distance[i][i] = 0
@@ -66,7 +66,7 @@ func (b *backbone) topology() *topology.Topology {
 	t := &topology.Topology{}
 	for i := range backboneNodes {
 		t.Nodes = append(t.Nodes, topology.Node{Name: nodeName(i), RouterID: routerID(i), NodeSID: uint32(nodeSIDs + i)})
-		for j, w := range b.wires[i][:i] {
+		for j, w := range b.links[i][:i] {
 			if !b.usable(i, j) {
 				continue
 			}
@@ -103,7 +103,7 @@ func (b *backbone) forward(from int, ero []pcep.Hop) flow {
 			f.broken = true
 			return f
 		case direct:
-			w := b.wires[f.end][next]
+			w := b.links[f.end][next]
 			f.share[f.end][next]++
 			f.igp, f.te, f.hops = f.igp+w.igp, f.te+w.te, f.hops+1
 		default:
@@ -136,14 +136,14 @@ func nextNode(at int, hop pcep.Hop) (next int, direct bool) {
 func (b *backbone) spread(share *matrix[float64], from, to int, part float64) (te, hops int) {
 	var next []int
 	for n := range backboneNodes {
-		if from != to && b.usable(from, n) && b.wires[from][n].igp+b.distance[n][to] == b.distance[from][to] {
+		if from != to && b.usable(from, n) && b.links[from][n].igp+b.distance[n][to] == b.distance[from][to] {
 			next = append(next, n)
 		}
 	}
 	for _, n := range next {
 		share[from][n] += part / float64(len(next))
 		restTE, restHops := b.spread(share, n, to, part/float64(len(next)))
-		te, hops = max(te, b.wires[from][n].te+restTE), max(hops, 1+restHops)
+		te, hops = max(te, b.links[from][n].te+restTE), max(hops, 1+restHops)
 	}
 	return te, hops
 }
@@ -173,7 +173,7 @@ func (b *backbone) simplePaths(from, to int) (routes [][]pcep.Hop) {
 // String lists the links, for a trace.
 func (b *backbone) String() (text string) {
 	for i := range backboneNodes {
-		for j, w := range b.wires[i][:i] {
+		for j, w := range b.links[i][:i] {
 			if b.usable(i, j) {
 				text += fmt.Sprintf("\n\tr%d-r%d: IGP %d, TE %d, %d units, red %v", j, i, w.igp, w.te, w.capacity, w.red)
 			}

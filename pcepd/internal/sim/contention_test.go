@@ -20,7 +20,7 @@ type contention struct {
 	// asked is when each request was sent.
 	asked map[*demand]time.Time
 
-	conduct   [headEnds]conduct
+	behaviour [headEnds]behaviour
 	busyUntil [headEnds]time.Time
 	busyWith  [headEnds]*conn
 
@@ -31,10 +31,10 @@ type contention struct {
 const (
 	headEnds = 3
 	epochs   = 4
-	// storm is how long an epoch's faults last.
-	storm = 20 * time.Second
-	// silence without an update is rest. It is longer than any back-off that a storm can cause.
-	silence = 100 * time.Second
+	// faultTime is how long an epoch's faults last.
+	faultTime = 20 * time.Second
+	// restTime without an update counts as rest. It is longer than any back-off that the faults can cause.
+	restTime = 100 * time.Second
 )
 
 func contend(seed uint64, trace func(string, ...any)) *world {
@@ -43,7 +43,7 @@ func contend(seed uint64, trace func(string, ...any)) *world {
 	for i := range backboneNodes {
 		for j := range i {
 			if ring := i == j+1 || i-j == backboneNodes-1; ring || w.chance(50) {
-				n.backbone = n.backbone.with(i, j, wire{exists: true, red: w.chance(20), igp: pick(w, []int{10, 10, 20}), te: 1 + w.IntN(9), capacity: 4 + w.IntN(6)})
+				n.backbone = n.backbone.with(i, j, backboneLink{exists: true, red: w.chance(20), igp: pick(w, []int{10, 10, 20}), te: 1 + w.IntN(9), capacity: 4 + w.IntN(6)})
 			}
 		}
 	}
@@ -71,7 +71,7 @@ func (n *contention) configure() {
 	w, cfg := n.w, settings.Default()
 	cfg.AdmitAny, cfg.Keepalive, cfg.DeadTimer, cfg.Policy.StateTimeout = true, 60, 240, time.Hour
 	w.network.Topology, w.network.Intents = nil, nil
-	if !n.epoch.blind {
+	if !n.epoch.noTopology {
 		w.network.Topology = n.backbone.topology()
 	}
 	for _, d := range n.demands {
@@ -84,31 +84,31 @@ func (n *contention) configure() {
 
 func (n *contention) runEpoch(first bool) {
 	w := n.w
-	n.epoch = epoch{prompt: w.chance(35), blind: !first && w.chance(5)}
+	n.epoch = epoch{prompt: w.chance(35), noTopology: !first && w.chance(5)}
 	w.calm = n.epoch.prompt
-	w.log("epoch begins: %+v", struct{ prompt, blind bool }{n.epoch.prompt, n.epoch.blind})
-	for node := range n.conduct {
-		n.conduct[node] = pick(w, []conduct{obeys, obeys, obeys, obeysLate, obeysLate, obeysLate, ignores, refusesWithPCErr, refusesInAReport, pretends, wanders})
+	w.log("epoch begins: %+v", struct{ prompt, noTopology bool }{n.epoch.prompt, n.epoch.noTopology})
+	for node := range n.behaviour {
+		n.behaviour[node] = pick(w, []behaviour{obeys, obeys, obeys, obeysLate, obeysLate, obeysLate, ignores, refusesWithPCErr, refusesInAReport, onlyAcknowledges, takesOwnPath})
 	}
 	arrivals := w.IntN(3)
 	if n.changeBackbone(); first {
 		arrivals = 8
 	} else if w.chance(15) {
-		n.epoch.confused = true
+		n.epoch.outOfDate = true
 		n.addOwnRoute(pick(w, []demandKind{static, static, flexAlgo}))
 	}
 	for range arrivals {
-		w.after(w.upTo(pick(w, []time.Duration{time.Millisecond, storm})), n.changeDemands)
+		w.after(w.upTo(pick(w, []time.Duration{time.Millisecond, faultTime})), n.changeDemands)
 	}
 	if !n.epoch.prompt {
 		for range w.IntN(8) {
-			w.after(w.upTo(pick(w, []time.Duration{time.Second, storm})), n.disturb)
+			w.after(w.upTo(pick(w, []time.Duration{time.Second, faultTime})), n.disturb)
 		}
 	}
-	w.runFor(storm)
+	w.runFor(faultTime)
 
 	w.calm, n.lastUpdate = true, w.now
-	for end := w.now.Add(10 * time.Minute); w.err == nil && w.now.Sub(n.lastUpdate) < silence; w.runFor(10 * time.Second) {
+	for end := w.now.Add(10 * time.Minute); w.err == nil && w.now.Sub(n.lastUpdate) < restTime; w.runFor(10 * time.Second) {
 		if w.now.After(end) {
 			w.failf("invariant 9: routers obey and nothing changes, yet updates go on")
 		}
@@ -124,14 +124,14 @@ func (n *contention) changeBackbone() {
 	w, load := n.w, n.load(nil)
 	var links [][2]int
 	for from := range backboneNodes {
-		for to, link := range n.backbone.wires[from] {
+		for to, link := range n.backbone.links[from] {
 			if link.exists {
 				links = append(links, slices.Repeat([][2]int{{from, to}}, 1+int(load[from][to]))...)
 			}
 		}
 	}
 	ends := pick(w, links)
-	link := n.backbone.wires[ends[0]][ends[1]]
+	link := n.backbone.links[ends[0]][ends[1]]
 	switch dice := w.IntN(100); {
 	case link.down:
 		link.down = false
@@ -182,7 +182,7 @@ func (n *contention) changeDemands() {
 		n.configure()
 	case dice < 45:
 		d := n.newDemand(requested)
-		if r := w.routers[d.from]; r.core.Sync.Synced() && !n.epoch.blind {
+		if r := w.routers[d.from]; r.core.Sync.Synced() && !n.epoch.noTopology {
 			n.asked[d] = w.now
 			r.input(func() { r.core.Session.Send(d.request()) })
 		}
@@ -193,7 +193,7 @@ func (n *contention) changeDemands() {
 	}
 }
 
-// disturb has the faults of the other runs. Those that destroy what the PCE has stored confuse it.
+// disturb has the faults of the other runs. Those that destroy what the PCE has stored put it out of date.
 func (n *contention) disturb() {
 	w := n.w
 	node, i := w.IntN(headEnds), pick(w, w.instances)
@@ -217,10 +217,10 @@ func (n *contention) disturb() {
 	case dice < 92:
 		n.reboot(node)
 	case dice < 98:
-		n.epoch.confused = true
+		n.epoch.outOfDate = true
 		n.changeBackbone()
 	default:
-		n.epoch.confused = true
+		n.epoch.outOfDate = true
 		w.wipe()
 	}
 }
@@ -242,6 +242,6 @@ func TestContention(t *testing.T) {
 	runSeeds(t, contend, []string{
 		"link failed", "link shrank", "moved off a broken path", "moved to a better path", "moved off an overbooked link", "no path at rest",
 		"request answered", "booking lost", "fenced", "crash at a write", "frozen owner", "PCC reboot", "etcd wiped",
-		"update obeyed late", "update ignored", "update refused with PCErr", "update refused in a report", "update pretended", "update wandered",
+		"update obeyed late", "update ignored", "update refused with PCErr", "update refused in a report", "update only acknowledged", "update answered with another path",
 	})
 }

@@ -58,7 +58,7 @@ func (d *demand) violation(b *backbone, f *flow) string {
 		return "has too many hops"
 	}
 	for from, to := range f.links {
-		if d.avoidsRed && b.wires[from][to].red || to == d.avoids {
+		if d.avoidsRed && b.links[from][to].red || to == d.avoids {
 			return "goes through what is excluded"
 		}
 	}

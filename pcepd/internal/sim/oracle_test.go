@@ -16,11 +16,11 @@ import (
 type epoch struct {
 	// backbones is every state that the network has had in it, the first at its very start.
 	backbones []*backbone
-	// confused means that the PCE may have acted on a network or a load that had
+	// outOfDate means that the PCE may have acted on a network or a load that had
 	// changed behind its back. Bandwidth and reasons are then judged only at rest.
-	confused bool
-	// blind means that the PCE has no topology.
-	blind bool
+	outOfDate bool
+	// noTopology means that the PCE has no topology.
+	noTopology bool
 	// prompt means that every router obeys at once, and nothing fails.
 	prompt bool
 	// excess is the most by which each link has been overbooked.
@@ -50,7 +50,7 @@ func (n *contention) load(except *demand) (load matrix[float64]) {
 func (n *contention) noteExcess() {
 	load := n.load(nil)
 	for from := range backboneNodes {
-		for to, w := range n.backbone.wires[from] {
+		for to, w := range n.backbone.links[from] {
 			n.epoch.excess[from][to] = max(n.epoch.excess[from][to], load[from][to]-float64(w.capacity))
 		}
 	}
@@ -65,7 +65,7 @@ func (n *contention) checkRoute(d *demand, route []pcep.Hop) {
 		}
 	}
 	switch {
-	case n.epoch.blind:
+	case n.epoch.noTopology:
 		violation = "comes from a PCE that has no topology"
 	case !d.steered() && d.kind != requested:
 		violation = "is not the PCE's to give"
@@ -83,7 +83,7 @@ func (n *contention) checkUpdate(d *demand, u pcep.Update) {
 			n.w.failf("invariant 9: the update for %+v drops %T%+v", *d, want, want)
 		}
 	}
-	if n.epoch.confused {
+	if n.epoch.outOfDate {
 		return
 	}
 	old, next := n.flowOf(d), n.backbone.forward(d.from, u.ERO.Hops)
@@ -116,7 +116,7 @@ func (n *contention) checkMove(d *demand, move func()) {
 	move()
 	after, f := n.load(nil), n.flowOf(d)
 	for from, to := range f.links {
-		if capacity := float64(n.backbone.wires[from][to].capacity); !n.epoch.confused && after[from][to] > max(before[from][to], capacity)+slack {
+		if capacity := float64(n.backbone.links[from][to].capacity); !n.epoch.outOfDate && after[from][to] > max(before[from][to], capacity)+slack {
 			n.w.failf("invariant 10: %+v on %v puts %g units on r%d-r%d, which has %g", *d, describe.Hops(n.routeOf(d)), after[from][to], from, to, capacity)
 		}
 	}
@@ -125,7 +125,7 @@ func (n *contention) checkMove(d *demand, move func()) {
 // fits reports whether a flow has room beside the load of all others.
 func (n *contention) fits(d *demand, f *flow, others *matrix[float64]) bool {
 	for from, to := range f.links {
-		if d.units > 0 && others[from][to]+f.share[from][to]*float64(d.units) > float64(n.backbone.wires[from][to].capacity)+slack {
+		if d.units > 0 && others[from][to]+f.share[from][to]*float64(d.units) > float64(n.backbone.links[from][to].capacity)+slack {
 			return false
 		}
 	}
@@ -136,10 +136,10 @@ func (n *contention) fits(d *demand, f *flow, others *matrix[float64]) bool {
 // better place to be, and no more were moved off a link than had to be.
 func (n *contention) checkRest() {
 	for _, d := range n.demands {
-		if path, ok := n.pathOf(d); d.kind == flexAlgo && ok && path.LSP.Flags.Has(pcep.LSPDelegate) && !n.epoch.blind {
+		if path, ok := n.pathOf(d); d.kind == flexAlgo && ok && path.LSP.Flags.Has(pcep.LSPDelegate) && !n.epoch.noTopology {
 			n.w.failf("at rest the PCE still holds the delegation of %+v, which it cannot serve", *d)
 		}
-		if d.steered() && !n.epoch.blind {
+		if d.steered() && !n.epoch.noTopology {
 			n.checkPlace(d)
 		}
 	}
@@ -149,7 +149,7 @@ func (n *contention) checkRest() {
 			for _, units := range evicted {
 				sum += units
 			}
-			if excess := n.epoch.excess[from][to]; n.epoch.prompt && !n.epoch.confused && len(evicted) > 1 && sum-slices.Max(evicted) > excess-slack {
+			if excess := n.epoch.excess[from][to]; n.epoch.prompt && !n.epoch.outOfDate && len(evicted) > 1 && sum-slices.Max(evicted) > excess-slack {
 				n.w.failf("invariant 9: r%d-r%d had %g units too many, and LSPs of %v were moved off it", from, to, excess, evicted)
 			}
 		}

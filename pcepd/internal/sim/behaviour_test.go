@@ -8,22 +8,22 @@ import (
 	"github.com/pce-operator/pce-operator/pcepd/pcep"
 )
 
-// conduct is how a router of the contention runs treats the paths that it is given.
-type conduct uint8
+// behaviour is how a router of the contention runs treats the paths that it is given.
+type behaviour uint8
 
 const (
-	obeys conduct = iota
+	obeys behaviour = iota
 	obeysLate
 	ignores
 	refusesWithPCErr
 	refusesInAReport
-	// pretends acknowledges an update, and stays on its path.
-	pretends
-	// wanders acknowledges an update, and takes a path of its own.
-	wanders
+	// onlyAcknowledges acknowledges an update, and stays on its path.
+	onlyAcknowledges
+	// takesOwnPath acknowledges an update, and takes a path of its own.
+	takesOwnPath
 )
 
-var conductNames = [...]string{"obeyed", "obeyed late", "ignored", "refused with PCErr", "refused in a report", "pretended", "wandered"}
+var behaviourNames = [...]string{"obeyed", "obeyed late", "ignored", "refused with PCErr", "refused in a report", "only acknowledged", "answered with another path"}
 
 // maxLateness is more than the PCE waits before it first repeats an update.
 const maxLateness = 15 * time.Second
@@ -87,11 +87,11 @@ func (n *contention) inOrder(node int, delay time.Duration, act func(*router)) {
 }
 
 func (n *contention) answer(d *demand, msg pcep.Message, u pcep.Update) {
-	w, how := n.w, n.conduct[d.from]
+	w, how := n.w, n.behaviour[d.from]
 	if w.calm || w.chance(20) {
 		how = obeys
 	}
-	w.saw("update " + conductNames[how])
+	w.saw("update " + behaviourNames[how])
 	var delay time.Duration
 	if how == obeysLate {
 		delay = w.upTo(maxLateness)
@@ -114,8 +114,8 @@ func (n *contention) answer(d *demand, msg pcep.Message, u pcep.Update) {
 			refusal.LSP.TLVs = append(slices.Clip(path.LSP.TLVs), pcep.Uint32TLV(pcep.TLVLSPErrorCode, 4))
 			r.core.Sync.Set(refusal, u.SRP.ID)
 			r.core.Sync.Set(path, 0)
-		case how == wanders && d.setup == pcep.SetupRSVP:
-			n.epoch.confused = true
+		case how == takesOwnPath && d.setup == pcep.SetupRSVP:
+			n.epoch.outOfDate = true
 			path.Objects = slices.Concat([]pcep.Object{{Body: &pcep.ERO{Hops: n.anyRoute(d)}}}, pcep.NewMessage(0, d.attributes()...).Objects)
 			r.core.Sync.Set(path, u.SRP.ID)
 		default:
@@ -146,7 +146,7 @@ func (n *contention) receiveReply(msg pcep.Message) {
 	// The PCE holds an answer's bandwidth for 30 s, and cannot know of an LSP that is reported later.
 	w.at(n.asked[d].Add(25*time.Second), func() {
 		if _, exists := n.pathOf(d); exists && w.etcd.Load(keys, r.id).Table.Get(d.plspID) == nil {
-			n.epoch.confused = true
+			n.epoch.outOfDate = true
 		}
 	})
 }
