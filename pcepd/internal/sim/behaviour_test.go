@@ -91,6 +91,10 @@ func (n *contention) answer(d *demand, msg pcep.Message, u pcep.Update) {
 	if w.calm || w.chance(20) {
 		how = obeys
 	}
+	// The PCE takes a report after an intent's update as acceptance of its bandwidth, since some routers never report that.
+	if _, exists := n.pathOf(d); exists && unitsIn(u.Objects) != n.unitsOf(d) && how > refusesWithPCErr {
+		how = refusesWithPCErr
+	}
 	w.saw("update " + behaviourNames[how])
 	var delay time.Duration
 	if how == obeysLate {

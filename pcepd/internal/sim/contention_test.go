@@ -100,6 +100,10 @@ func (n *contention) runEpoch(first bool) {
 	for range arrivals {
 		w.after(w.upTo(pick(w, []time.Duration{time.Millisecond, faultTime})), n.changeDemands)
 	}
+	for range min(w.IntN(4), len(n.demands)) {
+		d := pick(w, n.demands)
+		w.after(w.upTo(pick(w, []time.Duration{100 * time.Millisecond, faultTime})), func() { n.reconfigure(d) })
+	}
 	if !n.epoch.prompt {
 		for range w.IntN(8) {
 			w.after(w.upTo(pick(w, []time.Duration{time.Second, faultTime})), n.disturb)
@@ -171,12 +175,7 @@ func (n *contention) changeDemands() {
 	w := n.w
 	switch dice := w.IntN(100); {
 	case dice < 15 && len(n.demands) > 0:
-		if d := pick(w, n.demands); d.kind != intended {
-			w.log("%s is removed", d.name)
-			n.demands = slices.DeleteFunc(n.demands, func(other *demand) bool { return other == d })
-			r := w.routers[d.from]
-			r.input(func() { r.core.Sync.Remove(d.plspID, 0, 0) })
-		}
+		n.remove(pick(w, n.demands))
 	case dice < 30:
 		n.newDemand(intended)
 		n.configure()
@@ -190,6 +189,34 @@ func (n *contention) changeDemands() {
 		d := n.newDemand(delegated)
 		r := w.routers[d.from]
 		r.input(func() { r.core.Sync.Set(d.path(nil), 0) })
+	}
+}
+
+func (n *contention) remove(d *demand) {
+	n.w.log("%s is removed", d.name)
+	if d.kind == intended {
+		d.deleted = true
+		n.configure()
+		return
+	}
+	n.demands = slices.DeleteFunc(n.demands, func(other *demand) bool { return other == d })
+	r := n.w.routers[d.from]
+	r.input(func() { r.core.Sync.Remove(d.plspID, 0, 0) })
+}
+
+// reconfigure resizes an intent, or has a router revoke a delegation or make it again.
+func (n *contention) reconfigure(d *demand) {
+	w, r := n.w, n.w.routers[d.from]
+	switch path, exists := n.pathOf(d); {
+	case d.kind == intended:
+		d.units = w.IntN(4)
+		w.log("%s is to have %d units", d.name, d.units)
+		n.configure()
+	case d.kind == delegated && exists:
+		d.revoked = !d.revoked
+		w.saw(map[bool]string{true: "delegation revoked", false: "delegated again"}[d.revoked])
+		path.LSP.Flags ^= pcep.LSPDelegate
+		r.input(func() { r.core.Sync.Set(path, 0) })
 	}
 }
 
@@ -241,6 +268,7 @@ func (n *contention) reboot(node int) {
 func TestContention(t *testing.T) {
 	runSeeds(t, contend, []string{
 		"link failed", "link shrank", "moved off a broken path", "moved to a better path", "moved off an overbooked link", "no path at rest",
+		"resized", "delegation revoked", "delegated again",
 		"request answered", "booking lost", "fenced", "crash at a write", "frozen owner", "PCC reboot", "etcd wiped",
 		"update obeyed late", "update ignored", "update refused with PCErr", "update refused in a report", "update only acknowledged", "update answered with another path",
 	})

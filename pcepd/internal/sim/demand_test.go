@@ -24,6 +24,9 @@ type demand struct {
 	byTE, avoidsRed bool
 	// avoids is a node to exclude, or -1. maxHops is 0 for any number.
 	avoids, maxHops int
+
+	// revoked is a delegated LSP that its router has taken back, and deleted an intent that is to go.
+	revoked, deleted bool
 }
 
 type demandKind uint8
@@ -40,7 +43,7 @@ const (
 )
 
 // steered reports whether the PCE may move the LSP.
-func (d *demand) steered() bool { return d.kind == delegated || d.kind == intended }
+func (d *demand) steered() bool { return d.kind == delegated && !d.revoked || d.kind == intended && !d.deleted }
 
 func (d *demand) cost(f *flow) int {
 	if d.byTE {
@@ -105,7 +108,7 @@ func (d *demand) path(route []pcep.Hop) lspsync.Path {
 	source := routerID(d.from)
 	ids, _ := pcep.LSPIdentifiers{Sender: source, LSPID: 1, ExtendedTunnelID: source, Endpoint: routerID(d.to)}.TLV()
 	flags, bodies := pcep.LSPAdministrative, []pcep.Body{&pcep.ERO{Hops: route}}
-	if d.kind == delegated || d.kind == flexAlgo {
+	if d.kind == delegated && !d.revoked || d.kind == flexAlgo {
 		flags |= pcep.LSPDelegate
 	}
 	if route != nil {
@@ -139,7 +142,7 @@ func (d *demand) intent() settings.Intent {
 	if d.avoids >= 0 {
 		c.ExcludeNodes = []string{nodeName(d.avoids)}
 	}
-	return settings.Intent{Name: d.name, From: nodeName(d.from), To: nodeName(d.to), SetupType: d.setup, Constraints: c}
+	return settings.Intent{Name: d.name, From: nodeName(d.from), To: nodeName(d.to), SetupType: d.setup, Constraints: c, Deleting: d.deleted}
 }
 
 // named reports whether an LSP's name is the demand's. The PCE adds a suffix to an intent's.
@@ -184,4 +187,17 @@ func (n *contention) routeOf(d *demand) []pcep.Hop {
 		return pcep.First[*pcep.ERO](path.Objects).Hops
 	}
 	return nil
+}
+
+// unitsOf returns the bandwidth that the router has given the LSP. After an intent is resized, that is still the old one.
+func (n *contention) unitsOf(d *demand) float64 {
+	path, _ := n.pathOf(d)
+	return unitsIn(path.Objects)
+}
+
+func unitsIn(objects []pcep.Object) float64 {
+	if b := pcep.First[*pcep.Bandwidth](objects); b != nil {
+		return float64(b.BytesPerSecond) * 8 / unit
+	}
+	return 0
 }

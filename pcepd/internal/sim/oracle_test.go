@@ -37,10 +37,10 @@ func (n *contention) flowOf(d *demand) flow { return n.backbone.forward(d.from, 
 // load returns the units on each link, without those of one demand.
 func (n *contention) load(except *demand) (load matrix[float64]) {
 	for _, d := range n.demands {
-		if d != except && d.units > 0 {
+		if units := n.unitsOf(d); d != except && units > 0 {
 			f := n.flowOf(d)
 			for from, to := range f.links {
-				load[from][to] += f.share[from][to] * float64(d.units)
+				load[from][to] += f.share[from][to] * units
 			}
 		}
 	}
@@ -67,7 +67,7 @@ func (n *contention) checkRoute(d *demand, route []pcep.Hop) {
 	switch {
 	case n.epoch.noTopology:
 		violation = "comes from a PCE that has no topology"
-	case !d.steered() && d.kind != requested:
+	case d.kind == static || d.kind == flexAlgo:
 		violation = "is not the PCE's to give"
 	case violation == "":
 		return
@@ -89,13 +89,15 @@ func (n *contention) checkUpdate(d *demand, u pcep.Update) {
 	old, next := n.flowOf(d), n.backbone.forward(d.from, u.ERO.Hops)
 	var overbooked [][2]int
 	for from, to := range old.links {
-		if n.epoch.excess[from][to] > slack && d.units > 0 {
+		if n.epoch.excess[from][to] > slack && n.unitsOf(d) > 0 {
 			overbooked = append(overbooked, [2]int{from, to})
 		}
 	}
 	switch {
 	case d.violation(n.backbone, &old) != "":
 		n.w.saw("moved off a broken path")
+	case unitsIn(u.Objects) != n.unitsOf(d):
+		n.w.saw("resized")
 	case d.cost(&next) < d.cost(&old):
 		n.w.saw("moved to a better path")
 	case reflect.DeepEqual(n.routeOf(d), u.ERO.Hops) && !n.epoch.prompt:
@@ -139,6 +141,9 @@ func (n *contention) checkRest() {
 		if path, ok := n.pathOf(d); d.kind == flexAlgo && ok && path.LSP.Flags.Has(pcep.LSPDelegate) && !n.epoch.noTopology {
 			n.w.failf("at rest the PCE still holds the delegation of %+v, which it cannot serve", *d)
 		}
+		if _, exists := n.pathOf(d); d.deleted && exists {
+			n.w.failf("at rest the router still has the LSP of the deleted %+v", *d)
+		}
 		if d.steered() && !n.epoch.noTopology {
 			n.checkPlace(d)
 		}
@@ -161,6 +166,9 @@ func (n *contention) checkPlace(d *demand) {
 	fault := d.violation(n.backbone, &current)
 	if fault == "" && !n.fits(d, &current, &others) {
 		fault = "is overbooked"
+	}
+	if fault == "" && n.unitsOf(d) != float64(d.units) {
+		fault = fmt.Sprint("has ", n.unitsOf(d), " units")
 	}
 	for _, route := range n.backbone.simplePaths(d.from, d.to) {
 		f := n.backbone.forward(d.from, route)
