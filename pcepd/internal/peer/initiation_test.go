@@ -56,6 +56,11 @@ func TestIntentIsKnownByANameThatEndsInNUL(t *testing.T) {
 	c.synced("pe1").expect(create).reports(path(9, made+"\x00", ours, viaP2)).wait(time.Hour).expect().phase("Installed")
 }
 
+func TestLSPFoundAfterAWipeGivesUpBandwidthThatItsIntentDropped(t *testing.T) {
+	c, _ := intending(t)
+	c.syncing("pe1").reports(path(9, made, ours|sync, viaP2, bandwidth(80))).report(marker(0)).expect("PCUpd SRP=1 PLSP=9 D " + srViaP2 + " BW=0")
+}
+
 // RFC 8281 section 6.
 func TestIntentsLSPIsAdoptedAfterError19_1(t *testing.T) {
 	p, intent := installed(t)

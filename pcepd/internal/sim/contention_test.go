@@ -100,7 +100,7 @@ func (n *contention) runEpoch(first bool) {
 	for range arrivals {
 		w.after(w.upTo(pick(w, []time.Duration{time.Millisecond, faultTime})), n.changeDemands)
 	}
-	for range min(w.IntN(4), len(n.demands)) {
+	for range min(pick(w, []int{0, 0, 1, 3}), len(n.demands)) {
 		d := pick(w, n.demands)
 		w.after(w.upTo(pick(w, []time.Duration{100 * time.Millisecond, faultTime})), func() { n.reconfigure(d) })
 	}
@@ -207,6 +207,7 @@ func (n *contention) remove(d *demand) {
 // reconfigure resizes an intent, or has a router revoke a delegation or make it again.
 func (n *contention) reconfigure(d *demand) {
 	w, r := n.w, n.w.routers[d.from]
+	n.epoch.prompt = false
 	switch path, exists := n.pathOf(d); {
 	case d.kind == intended:
 		d.units = w.IntN(4)

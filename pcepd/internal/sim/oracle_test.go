@@ -21,7 +21,7 @@ type epoch struct {
 	outOfDate bool
 	// noTopology means that the PCE has no topology.
 	noTopology bool
-	// prompt means that every router obeys at once, and nothing fails.
+	// prompt means that every router obeys at once, nothing fails, and no LSP is reconfigured.
 	prompt bool
 	// excess is the most by which each link has been overbooked.
 	excess matrix[float64]

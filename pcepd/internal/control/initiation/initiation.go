@@ -89,6 +89,10 @@ func (i *intent) observe() {
 	u, fulfilled := before.Observe(i.Now, &i.lsp, i.task.Tunnel, false)
 	if newest := i.lsp.Newest(); newest != nil {
 		r.State, r.Reported = newest.State.String(), describe.Hops(newest.ERO)
+		// An LSP that is found without a record, as after a wipe, has the bandwidth that it reports.
+		if !r.Ours {
+			r.Bandwidth = newest.Bandwidth()
+		}
 		// Any report since a request is all the acceptance of its bandwidth that some routers give.
 		if fulfilled == nil && u.Request == creating && len(u.Promises) > 0 {
 			fulfilled = &u.Promises[len(u.Promises)-1]
