@@ -1,7 +1,7 @@
 # Programs are static. Only the race detector needs cgo.
 export CGO_ENABLED := 0
 
-.PHONY: build demo test lint generate e2e chaos fuzz bench dist clean
+.PHONY: build demo demo-ui test lint generate e2e chaos fuzz bench dist clean
 
 build: ## the four programs, in bin/
 	go build -o bin/ ./cmd/...
@@ -9,6 +9,10 @@ build: ## the four programs, in bin/
 demo: ## a failover with real processes; no root, no Kubernetes
 	go build -o bin/ ./cmd/pcepd
 	bin/pcepd demo
+
+demo-ui: ## the web view of an emulated network, in which links and instances fail
+	go build -o bin/ ./cmd/pcepd
+	bin/pcepd demo ui
 
 test: ## every test that needs neither root nor a cluster
 	CGO_ENABLED=1 go test -race -timeout 20m ./...
