@@ -61,6 +61,9 @@ func describePeer(row row, p admin.Peer) {
 		return
 	}
 	row("Session:", fmt.Sprintf("%s on %s, for %s", p.Session, p.Instance, cell(age(p.Since))))
+	if r := p.Relay; r != nil {
+		row("Relay:", fmt.Sprintf("%s, to which the router has been connected for %s", r.Name, cell(age(r.Since))))
+	}
 	row("TLS:", p.TLS)
 	row("Sync:", p.Sync)
 	row("LSPs:", fmt.Sprintf("%d, at version %s", p.LSPCount, cell(p.DBVersion)))

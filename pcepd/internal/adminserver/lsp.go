@@ -41,7 +41,7 @@ func (h *handler) lsp(r *http.Request) (any, error) {
 		return d, nil
 	}
 	if intent := router.Intent(state.Name); intent != nil {
-		d.Intent, d.Constraints = intent.Name, intent.Constraints
+		d.Intent, d.Constraints, d.Color = intent.Name, intent.Constraints, colorOf(router, &state)
 	}
 	// The route is that of the path whose fields the LSP shows.
 	shown := slices.IndexFunc(state.Paths, func(p lspstate.Path) bool { return p.LSPID == d.LSPID })

@@ -25,7 +25,10 @@ func (h *handler) routeFilterOf(r *http.Request) (*routeFilter, error) {
 	f := &routeFilter{network: h.instance.Network()}
 	color, err := number(r, "color", 0, 0, math.MaxUint32)
 	if r.URL.Query().Get("color") != "" {
-		f.tests = append(f.tests, func(_ network.Router, l *lspstate.LSP) bool { return l.Color != nil && *l.Color == color })
+		f.tests = append(f.tests, func(r network.Router, l *lspstate.LSP) bool {
+			has := colorOf(r, l)
+			return has != nil && *has == color
+		})
 	}
 	for _, p := range []struct {
 		name string
@@ -65,6 +68,16 @@ func routerOf(s *sortedSnapshot, n *network.Network) network.Router {
 		return router
 	}
 	return router.In(n)
+}
+
+// colorOf turns to the LSP's intent if the router reports no colour, as FRR does not.
+func colorOf(r network.Router, l *lspstate.LSP) *uint32 {
+	if l.Color == nil && r.Network != nil {
+		if intent := r.Intent(l.Name); intent != nil && intent.Color != 0 {
+			return &intent.Color
+		}
+	}
+	return l.Color
 }
 
 func (f *routeFilter) addAddress(address netip.Addr) {
