@@ -80,12 +80,6 @@ func metrics(attributes lspstate.Attributes, actual bool) (list []admin.Metric) 
 	return list
 }
 
-// SetupType returns a report's setup type.
-func SetupType(objects []pcep.Object) pcep.SetupType { return lspstate.ReadPath(objects).Setup }
-
-// Bandwidth returns the bit/s that a report or a request asks for, or else those that it has.
-func Bandwidth(objects []pcep.Object) float64 { return Path(objects).Bandwidth }
-
 func metricName(t pcep.MetricType) string {
 	names := map[pcep.MetricType]string{
 		pcep.MetricIGP: "IGP", pcep.MetricTE: "TE", pcep.MetricHops: "Hops", pcep.MetricDelay: "Delay", pcep.MetricSIDDepth: "SIDDepth",
