@@ -81,7 +81,7 @@ func TestBrokenInvariantsAreCaught(t *testing.T) {
 			case "14":
 				scenario, caught = "^TestTwoSites$", "invariant 14:"
 			case "1 between sites":
-				scenario = "^TestTwoSites$"
+				scenario, caught = "^TestTwoSites$", ": seed "
 			case "12":
 				scenario = "^TestRelays$"
 			}
