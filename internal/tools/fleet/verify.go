@@ -80,6 +80,7 @@ func Compare(paths []pcc.LSP, stored []admin.LSP) error {
 		for i := range lsp.OtherPaths {
 			lsp.OtherPaths[i].Report = ""
 		}
+		lsp.Control = nil // the PCE's reasons, which a router does not have
 		byID[lsp.PLSPID] = lsp
 	}
 	for len(paths) > 0 {

@@ -139,7 +139,7 @@ func (w *world) configure(cfg *settings.Config) {
 			w.failf("%v", err)
 		}
 	}
-	indexed := peer.NewConfig(cfg, keys, w.config).With(graph, false)
+	indexed := peer.NewConfig(cfg, keys, w.config).With(graph, false).At(w.now)
 	w.config = indexed
 	for _, i := range w.instances {
 		w.tell(i, func(m *peer.Machine) { m.Configure(w.now, indexed) })
