@@ -10,6 +10,7 @@ import (
 	"os"
 	"regexp"
 	"slices"
+	"strings"
 	"sync"
 	"testing"
 	"time"
@@ -47,18 +48,22 @@ func (w *world) pick(faults []fault, n int) fault {
 func TestChaos(t *testing.T) {
 	pattern, err := regexp.Compile(*only)
 	must(t, err)
-	chosen := slices.DeleteFunc(slices.Clone(faults), func(f fault) bool { return !pattern.MatchString(f.name) })
+	w := newWorld(t, *seed)
+	relays := newRelays(w, *seed)
+	chosen := slices.DeleteFunc(slices.Concat(faults, relays.faults()), func(f fault) bool { return !pattern.MatchString(f.name) })
 	if len(chosen) == 0 {
 		t.Fatalf("-only %q matches no fault", *only)
 	}
-	w := newWorld(t, *seed)
 	w.eventually("the first sync", w.converged)
+	w.eventually("the first sync through relays", relays.converged)
 	counts := map[string]int{}
 	for n := range *count {
 		f, began, sessions := w.pick(chosen, n), time.Now(), w.fleet.Totals().Sessions
+		relayedSessions := relays.sessions()
 		ctx, calm := context.WithCancel(t.Context())
 		var churn sync.WaitGroup
 		churn.Go(func() { w.fleet.Churn(ctx, churnRate) })
+		churn.Go(func() { relays.fleet.Churn(ctx, churnRate/2) })
 		w.last(w.upTo(300 * time.Millisecond))
 		f.do(w)
 		w.last(w.upTo(300 * time.Millisecond))
@@ -69,12 +74,17 @@ func TestChaos(t *testing.T) {
 		if again := w.fleet.Totals().Sessions - sessions; f.harmless && again != 0 {
 			t.Fatalf("%d sessions did not stay up through: %s", again, f.name)
 		}
+		w.eventually("agreement through relays after "+f.name, relays.converged)
+		// No fault of the PCE or of etcd may reach a router behind a relay.
+		if again := relays.sessions() - relayedSessions; !strings.Contains(f.name, "relay") && again != 0 {
+			t.Fatalf("%d sessions with relays did not stay up through: %s", again, f.name)
+		}
 		w.eventually("upkeep", func(ctx context.Context) error { return etcdstore.Maintain(ctx, w.client, quota) })
 		counts[f.name]++
 		t.Logf("%3d %-42s %v", n+1, f.name, time.Since(began).Round(100*time.Millisecond))
 	}
 	totals := w.fleet.Totals()
-	t.Logf("faults: %v\nrouters: %+v", counts, totals)
+	t.Logf("faults: %v\nrouters: %+v\nrouters of the relays: %+v", counts, totals, relays.fleet.Totals())
 	if *only == "" && (totals.Skips == 0 && *count >= 100 || totals.DeltaSyncs == 0) {
 		t.Error("the faults led to no skip, or no delta")
 	}
