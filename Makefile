@@ -43,7 +43,15 @@ fuzz: ## the decoders, the store's reader, whole sessions, and the merging of fe
 	go test ./internal/protocol/bgpls -run '^$$' -fuzz FuzzSession -fuzztime $(FUZZTIME)
 	go test ./pcepd/internal/feed/database -run '^$$' -fuzz FuzzMerge -fuzztime $(FUZZTIME)
 
-bench: ## the figures of docs/performance.md; BENCH takes flags, such as --only targets
+# The last release, which the benchmarks compare with.
+RELEASE := 2949df2
+bin/release/pcepd:
+	mkdir -p bin/release/source
+	git archive $(RELEASE) | tar -x -C bin/release/source
+	go -C bin/release/source build -o .. ./cmd/pcepd
+	rm -r bin/release/source
+
+bench: bin/release/pcepd ## the figures of docs/performance.md; BENCH takes flags, such as --only targets
 	go build -o bin/ ./cmd/pcepd ./test/bench
 	bin/bench $(BENCH)
 

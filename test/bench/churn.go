@@ -4,8 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"os"
-	"path/filepath"
 	"regexp"
 	"strconv"
 	"sync/atomic"
@@ -13,17 +11,33 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"github.com/pce-operator/pce-operator/internal/tools/process"
 	"github.com/pce-operator/pce-operator/pcepd/admin"
 	"github.com/pce-operator/pce-operator/pcepd/pcc"
 )
 
-// churn sends each report in a write of its own, from all routers in turn.
+// churn runs with the topology, and then without it for as long as it takes to compare etcd's writes.
 func (b *bench) churn(ctx context.Context) error {
-	return b.withRig(ctx, func(r *rig) error {
+	brief := *b
+	brief.noTopology, brief.soak, brief.profiles = true, min(b.soak, time.Minute), ""
+	with, err := b.churnOnce(ctx)
+	if err != nil || b.noTopology {
+		return err
+	}
+	say("\nWith no topology:\n")
+	without, err := brief.churnOnce(ctx)
+	say("\netcd logged %.0f bytes a report, and %.0f with no topology: %.2f times as many (target 2).", with, without, with/without)
+	return err
+}
+
+// churnOnce sends each report in a write of its own, from all routers in turn. It returns the bytes that etcd logged for each.
+func (b *bench) churnOnce(ctx context.Context) (logged float64, err error) {
+	err = b.withRig(ctx, func(r *rig) error {
 		all := newRouters(b.pccs, profile{lsps: b.lsps, flags: pcc.RFC8232})
 		defer all.close()
-		if _, err := r.step(ctx, all, admin.Full); err != nil {
+		r.learns, r.profiles = !b.noTopology, ""
+		_, errSync := r.step(ctx, all, admin.Full)
+		before, errBefore := r.etcdMetric(ctx, walMetric)
+		if err := errors.Join(errSync, errBefore); err != nil {
 			return err
 		}
 		instance, began := r.instances[0], time.Now()
@@ -41,12 +55,18 @@ func (b *bench) churn(ctx context.Context) error {
 			return ctx.Err()
 		})
 		tasks.Go(func() error { return b.observe(ctx, r, began, &sent) })
-		tasks.Go(func() error { return b.saveProfiles(ctx, instance) })
+		tasks.Go(func() error { return saveProfiles(ctx, "http://"+instance.Metrics, b.profiles, "churn", 20) })
 		if err := tasks.Wait(); err != nil {
 			return err
 		}
-		return conclude(ctx, r, all)
+		errEnd := conclude(ctx, r, all)
+		after, errAfter := r.etcdMetric(ctx, walMetric)
+		if logged = (after - before) / float64(sent.Load()); r.learns {
+			errEnd = errors.Join(errEnd, checkLoad(ctx, instance, all))
+		}
+		return errors.Join(errEnd, errAfter)
 	})
+	return logged, err
 }
 
 func (b *bench) observe(ctx context.Context, r *rig, began time.Time, sent *atomic.Int64) error {
@@ -67,19 +87,6 @@ func (b *bench) observe(ctx context.Context, r *rig, began time.Time, sent *atom
 		}
 		say("| %v | %.0f | %.0f MB | %.0f MB |", b.soak*row/rows, float64(now-last)/(b.soak/rows).Seconds(), resident/1e6, size/1e6)
 		last = now
-	}
-	return nil
-}
-
-func (b *bench) saveProfiles(ctx context.Context, i *process.Instance) error {
-	if b.profiles == "" {
-		return nil
-	}
-	for _, p := range [][2]string{{"cpu.prof", "profile?seconds=20"}, {"heap.prof", "heap"}} {
-		profile, err := fetch(ctx, "http://"+i.Metrics+"/debug/pprof/"+p[1])
-		if err := errors.Join(err, os.WriteFile(filepath.Join(b.profiles, p[0]), profile, 0o644)); err != nil {
-			return err
-		}
 	}
 	return nil
 }

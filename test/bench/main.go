@@ -17,12 +17,14 @@ import (
 )
 
 type bench struct {
-	pcepd, pce, plot, profiles string
-	pccs, lsps, runs, rate     int
-	delegated, tedNodes        int
-	sizes                      []int
-	soak                       time.Duration
-	only                       []string
+	pcepd, release         string
+	pce, plot, profiles    string
+	noTopology             bool
+	pccs, lsps, runs, rate int
+	delegated, tedNodes    int
+	sizes                  []int
+	soak                   time.Duration
+	only                   []string
 }
 
 func main() {
@@ -34,6 +36,8 @@ func main() {
 	}
 	f := cmd.Flags()
 	f.StringVar(&b.pcepd, "pcepd", "bin/pcepd", "the program to measure")
+	f.StringVar(&b.release, "release", "bin/release/pcepd", "the last release, to compare with")
+	f.BoolVar(&b.noTopology, "no-topology", false, "leave out the topology that the PCE learns by BGP-LS")
 	f.StringVar(&b.pce, "pce", "", "instead, time one full sync to the PCE at this address, whatever it is")
 	f.IntVar(&b.pccs, "pccs", 2000, "number of routers")
 	f.IntVar(&b.lsps, "lsps", 500, "LSPs of each router")
@@ -43,9 +47,9 @@ func main() {
 	f.IntVar(&b.delegated, "delegated", 100_000, "delegated LSPs, for reroute")
 	f.IntVar(&b.tedNodes, "ted-nodes", 50_000, "nodes, for learn; there are ten times as many links")
 	f.DurationVar(&b.soak, "soak", 10*time.Minute, "how long the churn lasts")
-	f.StringSliceVar(&b.only, "only", []string{"targets", "scaling", "topology", "reroute", "learn", "sites", "relay", "slow", "churn"}, "the parts to run")
+	f.StringSliceVar(&b.only, "only", []string{"targets", "scaling", "first-paths", "reroute", "learn", "sites", "relay", "slow", "churn"}, "the parts to run")
 	f.StringVar(&b.plot, "plot", "", "write the scaling table to this file as SVG")
-	f.StringVar(&b.profiles, "profiles", "", "write a CPU and a heap profile of the churn to this folder")
+	f.StringVar(&b.profiles, "profiles", "", "write CPU and heap profiles to this folder")
 	cli.Main(cmd)
 }
 
@@ -54,7 +58,7 @@ func (b *bench) run(ctx context.Context) error {
 		return b.foreign(ctx)
 	}
 	parts := map[string]func(context.Context) error{
-		"targets": b.targets, "scaling": b.scaling, "topology": b.withTopology, "slow": b.slowChannel, "churn": b.churn,
+		"targets": b.targets, "scaling": b.scaling, "first-paths": b.firstPaths, "once": b.once, "slow": b.slowChannel, "churn": b.churn,
 		"relay": b.relay, "reroute": b.reroute, "learn": b.learn, "sites": b.sites,
 	}
 	for _, name := range b.only {

@@ -34,6 +34,9 @@ type rig struct {
 	client          *clientv3.Client
 	store           *etcdstore.Store
 	instances       []*process.Instance
+	// learns means that the first instance is told a topology by BGP-LS. profiles is a folder for them, or "".
+	learns   bool
+	profiles string
 }
 
 func (b *bench) withRig(ctx context.Context, do func(*rig) error) error {
@@ -51,7 +54,7 @@ func (b *bench) withRig(ctx context.Context, do func(*rig) error) error {
 		return err
 	}
 	defer etcd.Stop()
-	r := &rig{pcepd: b.pcepd, endpoint: "http://" + client}
+	r := &rig{pcepd: b.pcepd, endpoint: "http://" + client, profiles: b.profiles}
 	if r.client, err = etcdstore.Dial(etcdstore.Options{Endpoints: []string{r.endpoint}}); err != nil {
 		return err
 	}

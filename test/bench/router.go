@@ -19,6 +19,7 @@ import (
 // router is the load generator's PCC. Its reports are encoded beforehand; sending one only sets its flags and version.
 type router struct {
 	id      string
+	node    int
 	address netip.Addr
 	profile
 	random *rand.Rand
@@ -40,25 +41,23 @@ type router struct {
 type profile struct {
 	lsps  int
 	flags pcep.StatefulFlags
-	// direct paths have one hop, the tail end. Others have two to four, anywhere.
-	direct bool
 }
 
-// report is a PCRpt, and where its LSP flags, its version and a hop's byte are.
+// report is a PCRpt, and where its LSP flags, its version and its first label are. An RSVP-TE LSP has label 0.
 type report struct {
-	bytes               []byte
-	flags, version, hop int
+	bytes                 []byte
+	flags, version, label int
 }
 
 // LSPs lead over the nodes 1 to nodes, whose SIDs follow firstSID.
-const nodes, firstSID = 2000, 16000
+const nodes, links, firstSID = 2000, 6000, 16000
 
 func routerID(n int) netip.Addr { return netip.AddrFrom4([4]byte{198, 18, byte(n >> 8), byte(n)}) }
 
-// newRouter has SR and RSVP-TE LSPs in turn, with random ends, paths and bandwidths.
+// newRouter has SR and RSVP-TE LSPs in turn, with random paths and bandwidths.
 func newRouter(n int, p profile) *router {
 	lsps := p.lsps
-	r := &router{id: fmt.Sprint("pcc", n), address: routerID(n), profile: p, random: rand.New(rand.NewPCG(1, uint64(n))), version: pcep.DBVersion(1 + lsps)}
+	r := &router{id: fmt.Sprint("pcc", n), node: n, address: routerID(n), profile: p, random: rand.New(rand.NewPCG(1, uint64(n))), version: pcep.DBVersion(1 + lsps)}
 	var offsets []int
 	for plspID := 1; plspID <= lsps+1; plspID++ {
 		offsets = append(offsets, len(r.wire))
@@ -71,7 +70,11 @@ func newRouter(n int, p profile) *router {
 			lsp += int(binary.BigEndian.Uint16(frame[lsp+2:]))
 		}
 		ero := lsp + int(binary.BigEndian.Uint16(frame[lsp+2:]))
-		if r.reports = append(r.reports, report{frame, lsp + 7, ero - 8, ero + 9}); i < lsps {
+		label := 0
+		if lsp > 4 {
+			label = ero + 8
+		}
+		if r.reports = append(r.reports, report{frame, lsp + 7, ero - 8, label}); i < lsps {
 			frame[lsp+7] |= byte(pcep.LSPSync)
 		}
 	}
@@ -82,15 +85,11 @@ func (r *router) message(plspID uint32) pcep.Message {
 	lsp, ero := &pcep.LSP{PLSPID: plspID}, &pcep.ERO{}
 	bodies := []pcep.Body{lsp, ero}
 	if plspID != 0 {
-		far := 1 + r.random.IntN(nodes)
+		var far int
+		ero.Hops, far = randomPath(r.random, r.node, plspID%2 == 1)
 		ids, _ := pcep.LSPIdentifiers{Sender: r.address, LSPID: uint16(1 + r.random.IntN(9)), TunnelID: uint16(plspID), ExtendedTunnelID: r.address, Endpoint: routerID(far)}.TLV()
 		lsp.Flags = pcep.LSPAdministrative.WithOperational(pcep.OperUp)
 		lsp.TLVs = pcep.TLVs{ids, {Type: pcep.TLVSymbolicPathName, Value: fmt.Appendf(nil, "%s-to-%d-%d", r.id, far, plspID)}}
-		for _, hop := range r.hopsTo(far) {
-			ero.Hops = append(ero.Hops, []pcep.Hop{
-				{Subobject: pcep.PrefixHop{Prefix: netip.PrefixFrom(routerID(hop), 32)}}, {Subobject: pcep.SRLabel(uint32(firstSID + hop))},
-			}[plspID%2])
-		}
 		if bodies = append(bodies, &pcep.Bandwidth{BytesPerSecond: float32(125_000 * (1 + r.random.IntN(100)))}); plspID%2 == 1 {
 			bodies = append([]pcep.Body{&pcep.SRP{TLVs: pcep.TLVs{pcep.SetupSR.TLV()}}}, bodies...)
 		}
@@ -101,20 +100,15 @@ func (r *router) message(plspID uint32) pcep.Message {
 	return pcep.NewMessage(pcep.MsgPCRpt, bodies...)
 }
 
-func (r *router) hopsTo(far int) (hops []int) {
-	if r.direct {
-		return []int{far}
-	}
-	for range 2 + r.random.IntN(3) {
-		hops = append(hops, 1+r.random.IntN(nodes))
-	}
-	return hops
-}
-
-// reroute changes a random LSP's first hop, and returns its report.
+// reroute gives a random LSP another first segment or, with RSVP-TE, another bandwidth, and returns its report.
 func (r *router) reroute() report {
 	rep := r.reports[r.random.IntN(len(r.reports)-1)]
-	rep.bytes[rep.hop] += byte(1 + r.random.IntN(255))
+	if rep.label != 0 {
+		node := (int(binary.BigEndian.Uint32(rep.bytes[rep.label:])>>12)-firstSID+r.random.IntN(nodes-1))%nodes + 1
+		binary.BigEndian.PutUint32(rep.bytes[rep.label:], uint32(firstSID+node)<<12)
+	} else {
+		rep.bytes[len(rep.bytes)-2] += byte(1 + r.random.IntN(255))
+	}
 	r.version++
 	return rep
 }

@@ -17,6 +17,8 @@ import (
 	"github.com/pce-operator/pce-operator/pcepd/pcep"
 )
 
+const walMetric = "etcd_disk_wal_write_bytes_total"
+
 // step is what one sync of all routers cost.
 type step struct {
 	began   time.Time
@@ -25,6 +27,8 @@ type step struct {
 	wire, wal, lsps float64
 	// memory is the instance's peak, and idle its memory before the first router.
 	memory, idle float64
+	// counted is the seconds until link load has all LSPs, with a topology. cpu and etcdCPU are seconds until then.
+	counted, cpu, etcdCPU float64
 }
 
 // life is a full sync, a failover with nothing changed, and one with 1% changed.
@@ -36,11 +40,10 @@ func (r *rig) step(ctx context.Context, all routers, mode admin.SyncMode) (s ste
 	if len(r.instances) > 0 {
 		previous = r.instances[len(r.instances)-1]
 	}
-	instance, err := r.start(ctx)
+	instance, err := r.standby(ctx)
 	if err != nil {
 		return s, err
 	}
-	const walMetric = "etcd_disk_wal_write_bytes_total"
 	before, errBefore := r.client.Get(ctx, "ready")
 	walBefore, errWAL := r.etcdMetric(ctx, walMetric)
 	s.idle, err = memory(instance, "VmRSS")
@@ -48,6 +51,11 @@ func (r *rig) step(ctx context.Context, all routers, mode admin.SyncMode) (s ste
 		return s, err
 	}
 
+	cpu, err := r.cpuSince(ctx, instance)
+	if err != nil {
+		return s, err
+	}
+	defer r.profile(ctx, instance, string(mode))()
 	s.began = time.Now()
 	if previous != nil {
 		previous.Stop()
@@ -57,6 +65,16 @@ func (r *rig) step(ctx context.Context, all routers, mode admin.SyncMode) (s ste
 		return s, err
 	}
 	s.seconds, s.wire = time.Since(s.began).Seconds(), float64(all.sent())
+
+	if r.learns {
+		if err := checkLoad(ctx, instance, all); err != nil {
+			return s, err
+		}
+		s.counted = time.Since(s.began).Seconds()
+	}
+	if s.cpu, s.etcdCPU, err = cpu(); err != nil {
+		return s, err
+	}
 
 	var errMemory, errLSPs error
 	s.memory, errMemory = memory(instance, "VmHWM")
@@ -85,6 +103,7 @@ func (b *bench) lives(ctx context.Context, pccs, lsps int) ([]life, error) {
 		all, l := newRouters(pccs, profile{lsps: lsps, flags: pcc.RFC8232}), &lives[i]
 		err := b.withRig(ctx, func(r *rig) (err error) {
 			defer all.close()
+			r.learns = !b.noTopology
 			if l.full, err = r.step(ctx, all, admin.Full); err != nil {
 				return err
 			}
@@ -128,45 +147,6 @@ func (b *bench) floor(ctx context.Context) (seconds float64, err error) {
 		})
 	}
 	return median(times, func(t float64) float64 { return t }), err
-}
-
-func (b *bench) targets(ctx context.Context) error {
-	floor, errFloor := b.floor(ctx)
-	loaded, errLoaded := b.lives(ctx, b.pccs, b.lsps)
-	empty, errEmpty := b.lives(ctx, b.pccs, 0)
-	var first, again step
-	errAgain := b.withRig(ctx, func(r *rig) (err error) {
-		all := newRouters(b.pccs, profile{lsps: b.lsps, flags: pcc.RFC8231})
-		defer all.close()
-		if first, err = r.step(ctx, all, admin.Full); err == nil {
-			again, err = r.step(ctx, all, admin.Full)
-		}
-		return err
-	})
-	if err := errors.Join(errFloor, errLoaded, errEmpty, errAgain); err != nil {
-		return err
-	}
-	of := func(f func(life) float64) float64 { return median(loaded, f) }
-	total, full := float64(b.pccs*b.lsps), of(func(l life) float64 { return l.full.seconds })
-	peak, skip := of(func(l life) float64 { return l.full.memory }), of(func(l life) float64 { return l.skipped.seconds })
-	bare := median(empty, func(l life) float64 { return l.skipped.seconds })
-	wire, wal := of(func(l life) float64 { return l.full.wire }), of(func(l life) float64 { return l.full.wal })
-	// A skip is all session set-up, and no more.
-	deltaWire, deltaWAL := of(func(l life) float64 { return l.delta.wire }), of(func(l life) float64 { return l.delta.wal - l.skipped.wal })
-	chunks, deltaChunks := of(func(l life) float64 { return l.full.lsps }), of(func(l life) float64 { return l.delta.lsps })
-
-	say("%d PCCs with %d LSPs each, %.0f bytes a report; the median of %d runs.\n", b.pccs, b.lsps, wire/total, b.runs)
-	say("| Work | Measured | Against | Ratio | Target |\n|---|---|---|---|---|")
-	say("| Full sync, until committed | %.2f s | floor %.2f s | %.2f | 2 |", full, floor, full/floor)
-	say("| Peak memory | %.0f MB | | %.0f bytes an LSP | 350 |", peak/1e6, peak/total)
-	say("| Peak memory after a failover | %.0f MB | | | |", of(func(l life) float64 { return max(l.skipped.memory, l.delta.memory) })/1e6)
-	say("| SIGKILL until all have skipped, none refused | %.2f s | no LSPs %.2f s | %.2f | 1.5 |", skip, bare, skip/bare)
-	say("| SIGKILL with 1%% changed | %.2f s | | | |", of(func(l life) float64 { return l.delta.seconds }))
-	say("| Its reports on the wire | %.2f MB | full %.1f MB | %.1f%% | 3%% |", deltaWire/1e6, wire/1e6, 100*deltaWire/wire)
-	say("| Its bytes in etcd's log, beyond a skip's | %.2f MB | full %.1f MB | %.1f%% | 3%% |", deltaWAL/1e6, wal/1e6, 100*deltaWAL/wal)
-	say("| Its chunks alone | %.2f MB | full %.1f MB | %.1f%% | |", deltaChunks/1e6, chunks/1e6, 100*deltaChunks/chunks)
-	say("| Unchanged full sync, chunks written | %.0f bytes | first %.1f MB | %.1f%% | 1%% |", again.lsps, first.lsps/1e6, 100*again.lsps/first.lsps)
-	return nil
 }
 
 // foreign knows that a PCE has read a router's sync when it acts on the Close that

@@ -2,75 +2,82 @@ package main
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"math/rand/v2"
-	"time"
+	"net/netip"
+	"sync"
 
-	clientv3 "go.etcd.io/etcd/client/v3"
-
-	"github.com/pce-operator/pce-operator/internal/settings"
-	"github.com/pce-operator/pce-operator/pcepd/admin"
-	"github.com/pce-operator/pce-operator/pcepd/pcc"
-	"github.com/pce-operator/pce-operator/pcepd/topology"
+	"github.com/pce-operator/pce-operator/internal/tools/process"
+	"github.com/pce-operator/pce-operator/internal/tools/speaker"
+	"github.com/pce-operator/pce-operator/pcepd/pcep"
 )
 
-// mesh is a ring of the nodes that the routers' hops name, each with one more link to anywhere.
-func mesh() *topology.Topology {
-	t, random := &topology.Topology{}, rand.New(rand.NewPCG(1, 0))
-	for n := 1; n <= nodes; n++ {
-		t.Nodes = append(t.Nodes, topology.Node{Name: fmt.Sprint("pcc", n), RouterID: routerID(n), NodeSID: uint32(firstSID + n)})
-	}
-	for a := range nodes {
-		for _, step := range []int{1, 2 + random.IntN(nodes-3)} {
-			metric := 1 + random.Uint32N(100)
-			t.Links = append(t.Links, topology.Link{A: t.Nodes[a].Name, B: t.Nodes[(a+step)%nodes].Name, IGPMetric: metric, TEMetric: metric})
-		}
-	}
-	return t
+// neighbour is a node, and its address on a link.
+type neighbour struct {
+	node    int
+	address netip.Addr
 }
 
-// withTopology has the PCE follow every LSP over the links, and account for its bandwidth.
-func (b *bench) withTopology(ctx context.Context) error {
-	cfg := settings.Default()
-	cfg.AdmitAny, cfg.Topology = true, mesh()
-	say("%d nodes and %d links; one run.\n", len(cfg.Topology.Nodes), len(cfg.Topology.Links))
-	say("| LSPs | Full sync | Until all load is stored | Peak memory | Stored load | Failover |\n|---|---|---|---|---|---|")
-	for _, lsps := range []int{b.lsps / 10, b.lsps} {
-		all := newRouters(b.pccs, profile{lsps: lsps, flags: pcc.RFC8232, direct: true})
-		err := b.withRig(ctx, func(r *rig) error {
-			defer all.close()
-			if err := r.store.PutConfig(ctx, cfg); err != nil {
-				return err
-			}
-			return r.account(ctx, all)
-		})
-		if err != nil {
-			return err
+// neighbours has those of each node of the network that the routers' LSPs lead over.
+var neighbours = sync.OnceValue(func() [][]neighbour {
+	t, number := network(nodes, links), map[string]int{}
+	for i, node := range t.Nodes {
+		number[node.Name] = 1 + i
+	}
+	all := make([][]neighbour, 1+nodes)
+	for _, l := range t.Links {
+		a, b := number[l.A], number[l.B]
+		all[a], all[b] = append(all[a], neighbour{b, l.BAddress}), append(all[b], neighbour{a, l.AAddress})
+	}
+	return all
+})
+
+// randomPath returns two to four hops, and the node that they end at: node SIDs from anywhere, or else strict hops.
+func randomPath(random *rand.Rand, from int, sr bool) (hops []pcep.Hop, at int) {
+	at, before := 1+(from-1)%nodes, 0
+	for want := 2 + random.IntN(3); len(hops) < want; {
+		if sr {
+			at = 1 + random.IntN(nodes)
+			hops = append(hops, pcep.Hop{Subobject: pcep.SRLabel(uint32(firstSID + at))})
+		} else if next := neighbours()[at][random.IntN(len(neighbours()[at]))]; next.node != before {
+			at, before = next.node, at
+			hops = append(hops, pcep.Hop{Subobject: pcep.PrefixHop{Prefix: netip.PrefixFrom(next.address, 32)}})
 		}
 	}
-	return nil
+	return hops, at
 }
 
-func (r *rig) account(ctx context.Context, all routers) error {
-	full, err := r.step(ctx, all, admin.Full)
-	if err != nil {
-		return err
+// standby starts an instance that is ready for routers. With a topology it has that, and has counted the stored load.
+func (r *rig) standby(ctx context.Context) (i *process.Instance, err error) {
+	if !r.learns {
+		return r.start(ctx)
 	}
-	for plans := int64(0); plans < int64(len(all)); time.Sleep(50 * time.Millisecond) {
-		found, err := r.client.Get(ctx, r.store.Keys.Plans(), clientv3.WithPrefix(), clientv3.WithCountOnly())
-		if err != nil || time.Since(full.began) > patience {
-			return errors.Join(err, fmt.Errorf("only %d routers have their load stored", plans))
-		}
-		plans = found.Count
+	if len(r.instances) > 0 {
+		i, err = r.start(ctx)
+	} else if s, errSpeaker := speaker.New(network(nodes, links)); errSpeaker != nil {
+		return nil, errSpeaker
+	} else {
+		i, err = r.startFed(ctx, s)
 	}
-	accounted := time.Since(full.began).Seconds()
-	peak, errMemory := memory(r.instances[0], "VmHWM")
-	stored, errStored := r.bytesUnder(ctx, r.store.Keys.Plans(), 0)
-	skipped, errSkipped := r.step(ctx, all, admin.Skipped)
-	if err := errors.Join(errMemory, errStored, errSkipped); err != nil {
-		return err
+	if err == nil {
+		err = awaitLinks(ctx, i, links)
 	}
-	say("| %d | %.2f s | %.1f s | %.0f MB | %.1f MB | %.2f s |", len(all)*all[0].lsps, full.seconds, accounted, peak/1e6, stored/1e6, skipped.seconds)
-	return nil
+	if err == nil {
+		_, err = i.Admin.Network(ctx, "", 0)
+	}
+	return i, err
+}
+
+// checkLoad asks for link load, which the instance gives only once it has counted all that is committed.
+func checkLoad(ctx context.Context, i *process.Instance, all routers) error {
+	n, err := i.Admin.Network(ctx, "", 0)
+	var total float64
+	for _, booked := range n.Booked {
+		total += float64(booked[0] + booked[1])
+	}
+	// An LSP has 50 Mbit/s on average, on three links or more.
+	if least := float64(len(all)*all[0].lsps) * 150e6; err == nil && total < least {
+		return fmt.Errorf("the links carry %g bit/s in all, and should carry more than %g", total, least)
+	}
+	return err
 }

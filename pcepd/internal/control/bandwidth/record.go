@@ -73,6 +73,7 @@ func (r record) reservation(router network.Router, floor uint64) (total Reservat
 type counter struct {
 	traffic *te.Traffic
 	load    []float64
+	routes  lspstate.RouteCache
 }
 
 // count adds a record's reservation, or with sign -1 subtracts it. The total is in load after flush.
@@ -88,7 +89,7 @@ func (c *counter) count(router network.Router, r record, sign float64) {
 			c.load[link] += sign * shared
 		}
 	} else if from := router.HeadEnd(r.source()); bits > 0 && from != ted.None {
-		c.traffic.Add(from, lspstate.ParseRoute(route), sign*float64(bits))
+		c.traffic.Add(from, c.routes.Parse(route), sign*float64(bits))
 	}
 }
 
