@@ -1,6 +1,7 @@
 package ted
 
 import (
+	"cmp"
 	"net/netip"
 	"reflect"
 	"slices"
@@ -17,17 +18,25 @@ func (g *Graph) Topology() *topology.Topology {
 // TopologyLink returns where a link is in Topology's Links, and whether it leads from B to A.
 func (g *Graph) TopologyLink(l LinkIndex) (index int, reversed bool) {
 	g.exportOnce.Do(g.export)
-	return int(g.exportedIndex[l]), g.Reverse(l) < l
+	return int(g.exportedIndex[l] / 2), g.exportedIndex[l]%2 == 1
 }
 
 func (g *Graph) export() {
-	g.exportedIndex = make([]int32, len(g.Links))
+	// A declared topology keeps its order. Any other lists its links in the order of their nodes.
 	forward := make([]LinkIndex, 0, len(g.Links)/2)
 	for l := range LinkIndex(len(g.Links)) {
-		if r := g.Reverse(l); l < r {
-			g.exportedIndex[l], g.exportedIndex[r] = int32(len(forward)), int32(len(forward))
+		if from, to := g.Ends(l); g.exported != nil && l%2 == 0 || g.exported == nil && from < to {
 			forward = append(forward, l)
 		}
+	}
+	if g.exported == nil {
+		slices.SortStableFunc(forward, func(a, b LinkIndex) int {
+			return cmp.Or(cmp.Compare(g.ends[a].from, g.ends[b].from), cmp.Compare(g.ends[a].to, g.ends[b].to))
+		})
+	}
+	g.exportedIndex = make([]int32, len(g.Links))
+	for i, l := range forward {
+		g.exportedIndex[l], g.exportedIndex[g.Reverse(l)] = int32(2*i), int32(2*i+1)
 	}
 	if g.exported != nil {
 		return

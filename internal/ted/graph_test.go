@@ -61,8 +61,13 @@ func TestDeclared(t *testing.T) {
 	if g.Links[0].ID != LinkID(hash("a\x00b\x000")) || g.Links[3].ID != LinkID(hash("a\x00b\x001")) {
 		t.Error("the link IDs are not those of format 1")
 	}
-	if again := NewGraph(1, g.Nodes, g.Links).Topology(); !reflect.DeepEqual(again, sample()) {
-		t.Errorf("the graph exports as %+v", again)
+	again, want := NewGraph(1, g.Nodes, g.Links), sample()
+	want.Links[1].A, want.Links[1].B = "a", "b"
+	if !reflect.DeepEqual(again.Topology(), want) {
+		t.Errorf("the graph exports as %+v", again.Topology())
+	}
+	if got := fmt.Sprint(g.TopologyLink(2)) + ", " + fmt.Sprint(again.TopologyLink(2)); got != "1 false, 1 true" {
+		t.Errorf("the link from b to a is at %s", got)
 	}
 }
 
