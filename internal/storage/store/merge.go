@@ -48,7 +48,7 @@ type routerCopy struct {
 type Subdelegations struct {
 	// From has those that this cluster computes, and the PCE that has sub-delegated each.
 	From map[uint32]string
-	// Updates is where Merger.Primary wants those that this cluster has sub-delegated.
+	// Updates is where Sites.Primary wants those that this cluster has sub-delegated.
 	Updates map[uint32]statesync.Update
 }
 
@@ -84,7 +84,7 @@ func (m *Merger) Apply(values map[string][]byte) (shown map[string][]byte, subde
 	if all {
 		ids = maps.Keys(m.routers)
 	}
-	primary := m.Primary()
+	primary := m.Sites().Primary
 	for id := range ids {
 		m.show(id, shown)
 		subdelegations[id] = m.subdelegations(id, primary)

@@ -1,7 +1,6 @@
 package store
 
 import (
-	"cmp"
 	"hash/crc32"
 	"maps"
 )
@@ -71,14 +70,25 @@ func (m *Merger) extends(c *routerCopy, earlier *Head) bool {
 	return c.head.First == earlier.First && c.head.Next >= earlier.Next && sum == c.head.Sum
 }
 
-// Primary returns the PCE that computes this cluster's disjoint groups, or "" if the cluster does so itself.
-func (m *Merger) Primary() (id string) {
+// Sites is what the state-sync sessions mean for disjoint groups.
+type Sites struct {
+	// Primary is the PCE that computes for this cluster, or "" if the cluster does so itself.
+	Primary string
+	// CutOff means that the session with some PCE is lost.
+	CutOff bool
+}
+
+// Sites returns the state of the sessions.
+func (m *Merger) Sites() (s Sites) {
 	for _, pce := range m.pces {
-		if pce.Outranks && pce.Synced && m.registered(pce.Owner) {
-			id = cmp.Or(min(id, pce.ID), pce.ID)
+		switch {
+		case !pce.Synced || !m.registered(pce.Owner):
+			s.CutOff = s.CutOff || pce.LastSync.Time != 0
+		case pce.Outranks:
+			s.Primary = max(s.Primary, pce.ID)
 		}
 	}
-	return id
+	return s
 }
 
 func (m *Merger) subdelegations(id, primary string) (s Subdelegations) {

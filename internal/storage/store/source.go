@@ -11,7 +11,7 @@ import (
 // Served returns what other PCEs are told of one of the cluster's own routers.
 // owned says whether the head's owner is registered.
 func (h *Head) Served(owned bool) statesync.RouterStatus {
-	s := statesync.RouterStatus{Address: h.Addr()}
+	s := statesync.RouterStatus{Address: h.Addr(), MSD: h.MSD, SRv6MSD: h.SRv6MSD}
 	// A router that has never finished a sync has told us nothing, at no time.
 	if h.LastSync.Time != 0 {
 		resyncing := h.LastSync.Time >= h.Since
@@ -22,12 +22,12 @@ func (h *Head) Served(owned bool) statesync.RouterStatus {
 
 // Reported returns what another PCE has said of a router whose head is under Via.
 func (h *Head) Reported() statesync.RouterStatus {
-	return statesync.RouterStatus{Live: h.Up, Since: h.Since, Address: h.Addr()}
+	return statesync.RouterStatus{Live: h.Up, Since: h.Since, Address: h.Addr(), MSD: h.MSD, SRv6MSD: h.SRv6MSD}
 }
 
 // statusOf has no version: one from another PCE is never offered to a router (invariant 14).
 func statusOf(s statesync.RouterStatus) Status {
-	status := Status{Up: s.Live, Since: s.Since, Sync: lspsync.Synced}
+	status := Status{Up: s.Live, Since: s.Since, Sync: lspsync.Synced, MSD: s.MSD, SRv6MSD: s.SRv6MSD}
 	if s.Address.IsValid() {
 		status.Address = s.Address.String()
 	}

@@ -25,12 +25,12 @@ func NewShared(keys store.Keys) *Shared {
 // reset all its keys; nil is a deletion. It reports whether controllers must be
 // woken. Calls must not overlap.
 func (s *Shared) Apply(values map[string][]byte, reset bool) (wake bool) {
-	values = s.merge(values, reset)
+	values, sitesChanged := s.merge(values, reset)
 	commits := s.keys.Commits(values)
 	wake = s.Groups.Apply(commits, reset, func(groups bandwidth.Observer) {
 		s.Bandwidth.Apply(commits, values[s.keys.Booking()], reset, groups)
 	})
-	return s.PCECC.Apply(commits, reset) || wake
+	return s.PCECC.Apply(commits, reset) || wake || sitesChanged
 }
 
 // Load is the link load at one moment, as Shared.Bandwidth counts it.

@@ -97,19 +97,20 @@ func (m *Machine) dropUpdates(id string, all bool) {
 	}
 }
 
-// Computes reports whether the machine wants Placed: it is synchronized, and the other PCE has the lower priority.
-func (m *Machine) Computes() bool { return m.writes.status.Synced && !m.writes.status.Outranks }
-
 // Placed takes where the LSPs that the other PCE has sub-delegated belong, and sends what is new.
 func (m *Machine) Placed(now time.Time, placed map[statesync.LSPRef]statesync.Update) {
 	defer m.step(now)()
 	l := &m.link
-	if !m.Computes() {
+	if !m.writes.status.Synced {
 		return
 	}
 	for _, lsp := range slices.SortedFunc(maps.Keys(placed), statesync.LSPRef.Compare) {
-		update, told, group := placed[lsp], l.told[lsp], m.groupOf(lsp)
-		if group == nil || bytes.Equal(told.ERO, update.ERO) && told.Status == update.Status {
+		update, told := placed[lsp], l.told[lsp]
+		if bytes.Equal(told.ERO, update.ERO) && told.Status == update.Status {
+			continue
+		}
+		group := m.groupOf(lsp)
+		if group == nil {
 			continue
 		}
 		l.told[lsp], l.srpID = update, l.srpID%(1<<32-2)+1

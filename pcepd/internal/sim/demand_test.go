@@ -43,7 +43,9 @@ const (
 )
 
 // steered reports whether the PCE may move the LSP.
-func (d *demand) steered() bool { return d.kind == delegated && !d.revoked || d.kind == intended && !d.deleted }
+func (d *demand) steered() bool {
+	return d.kind == delegated && !d.revoked || d.kind == intended && !d.deleted
+}
 
 func (d *demand) cost(f *flow) int {
 	if d.byTE {

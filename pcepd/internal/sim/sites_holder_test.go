@@ -2,6 +2,7 @@ package sim
 
 import (
 	"bytes"
+	"context"
 	"fmt"
 	"maps"
 	"slices"
@@ -11,6 +12,7 @@ import (
 	"github.com/pce-operator/pce-operator/internal/settings"
 	"github.com/pce-operator/pce-operator/internal/storage/store"
 	"github.com/pce-operator/pce-operator/internal/testing/pceptest"
+	"github.com/pce-operator/pce-operator/pcepd/internal/control"
 	"github.com/pce-operator/pce-operator/pcepd/internal/pcepeer"
 	"github.com/pce-operator/pce-operator/pcepd/pcep"
 )
@@ -133,7 +135,20 @@ func (s *site) takeOver(i *instance) *holder {
 	}
 	env := pcepeer.Env{Keys: keys, PCE: s.other.id, Random: s.Uint64(), MaxRouters: 10, MaxBytes: 1 << 20}
 	h.machine, s.holders = pcepeer.New(s.now, env, s.settings(), stored), append(s.holders, h)
+	h.place(&control.Subdelegations{Shared: i.shared, PCE: s.other.id})
 	return h
+}
+
+func (h *holder) place(lsps *control.Subdelegations) {
+	if h.config.Network.TED == nil {
+		return
+	}
+	h.after(100*time.Millisecond, func() {
+		h.input(func() {
+			h.machine.Placed(h.now, lsps.Place(context.Background(), h.config.Network, h.now))
+			h.place(lsps)
+		})
+	})
 }
 
 // watch passes on what the last step has changed.
@@ -288,6 +303,9 @@ func (h *holder) write(txn *store.Txn) {
 func (h *holder) noteSent(data []byte) {
 	var version pcep.DBVersion
 	for _, m := range pceptest.Messages(data) {
+		if h.tap != nil {
+			h.tap(m)
+		}
 		if open := pcep.First[*pcep.Open](m.Objects); open != nil {
 			version, _ = open.DBVersion()
 		} else if lsp := pcep.First[*pcep.LSP](m.Objects); lsp != nil && m.Type != pcep.MsgPCUpd && !h.machine.HasOutput() {

@@ -28,6 +28,8 @@ type site struct {
 	following map[*instance]bool
 	// sent is the routers' LSPs at versions of this site's database.
 	sent map[pcep.DBVersion]map[string]contents
+	// tap, if set, sees each message to the other site.
+	tap func(pcep.Message)
 	// cutUntil is when a partition ends. damaged means that the run has corrupted what is stored for the other site.
 	cutUntil           time.Time
 	unchecked, damaged bool

@@ -69,6 +69,7 @@ func (h *holder) loop(stop context.Context) {
 	m, leaving, alarm := h.machine, stop.Done(), session.NewAlarm()
 	defer alarm.Stop()
 	h.watch(ctx)
+	h.tasks.Go(func() { h.place(ctx) })
 	for h.perform(ctx); !m.Finished(); h.perform(ctx) {
 		var input <-chan []byte
 		if h.link != nil && m.WantsInput() {

@@ -35,8 +35,10 @@ type Options struct {
 	TLS func() (*tls.Config, error)
 	// MaxRouters bounds the routers that one other PCE reports, and SendQueue the bytes that wait for it.
 	MaxRouters, SendQueue int
-	Log                   *slog.Logger
-	Metrics               prometheus.Registerer
+	// NewPlacer is called for each claim on a session.
+	NewPlacer func(pce string) Placer
+	Log       *slog.Logger
+	Metrics   prometheus.Registerer
 }
 
 // Sites is an instance's part in its cluster's state-sync sessions.

@@ -6,6 +6,8 @@ import (
 
 	"github.com/pce-operator/pce-operator/internal/protocol/lspdb"
 	"github.com/pce-operator/pce-operator/internal/protocol/lspstate"
+	"github.com/pce-operator/pce-operator/internal/protocol/statesync"
+	"github.com/pce-operator/pce-operator/internal/storage/store"
 	"github.com/pce-operator/pce-operator/pcepd/internal/control/network"
 	"github.com/pce-operator/pce-operator/pcepd/internal/te"
 	"github.com/pce-operator/pce-operator/pcepd/pcep"
@@ -35,6 +37,9 @@ type Group struct {
 	members    []member
 	self       int
 	protection bool
+	// sites is zero unless the group is shared with other sites. update is the primary's for the LSP, or nil.
+	sites  store.Sites
+	update *statesync.Update
 }
 
 func (r *Registry) newGroup(name string, keys ...key) *Group {
@@ -78,6 +83,7 @@ func (r *Registry) OfLSP(pcc network.Router, plspID uint32, tunnel lspdb.Tunnel,
 		}
 	}
 	g.gather(r, pcc.Network, association, r.refs(keyOf(association)), member{ref: self, flags: flagsOf(association)})
+	g.shareWithSites(r, association, self)
 	return g
 }
 

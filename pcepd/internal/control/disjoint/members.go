@@ -60,7 +60,7 @@ func (r *Registry) reported(n *network.Network, k key, at ref) (member, bool) {
 	to, known := n.TED.At(m.lsp.Destination)
 	m.Query = te.Query{From: view.HeadEnd(m.lsp.Source), To: to, Setup: m.lsp.Setup, MSD: c.MSD, Constraints: c.Constraints, XRO: c.XRO, IRO: c.IRO}
 	m.track(pcc.pending[at.plspID])
-	m.Fixed = m.lsp.Delegation != lspstate.IsDelegated || c.Unsupported != nil || !known || !pcc.session.up || pcc.pending[at.plspID].stuck
+	m.Fixed = m.lsp.Delegation != lspstate.IsDelegated && !r.subdelegated(at) || c.Unsupported != nil || !known || !pcc.session.up || pcc.pending[at.plspID].stuck
 	for _, group := range c.Groups {
 		if keyOf(group) == k {
 			m.flags = flagsOf(group)

@@ -63,6 +63,14 @@ func Booked(load *bandwidth.Draft, held bandwidth.Reservation) func(ted.LinkInde
 
 // Place places the whole group, and returns the part of the LSP itself. An error is ctx's.
 func (g *Group) Place(ctx context.Context, n *te.Network, load *bandwidth.Draft, self te.Member) (Placement, error) {
+	if g.sites.Primary != "" {
+		return g.followPrimary(n, self), nil
+	}
+	if g.sites.CutOff {
+		if p, held := g.holdStill(ctx, n, self); held {
+			return p, nil
+		}
+	}
 	group := te.Group{Members: slices.Insert(g.Others(n, load), g.self, self), Diversity: g.Diversity, Strict: g.Strict}
 	placed, err := n.Place(ctx, group)
 	// A working LSP gets its best path only if that leaves as much room for protection.

@@ -29,6 +29,9 @@ type Registry struct {
 	routers map[string]*router
 	// members is by association, or by the name of an intent's LSP.
 	members map[key]map[ref]bool
+	// sites and subdelegations, which is by router, are as SetSites gave them.
+	sites          store.Sites
+	subdelegations map[string]store.Subdelegations
 
 	// clock counts changes. changed has the time of the last for each slot, which many keys share.
 	clock   atomic.Uint64

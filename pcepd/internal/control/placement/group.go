@@ -8,12 +8,18 @@ import (
 	"github.com/pce-operator/pce-operator/pcepd/internal/te"
 )
 
-// searchInGroup returns the LSP's part of its group's placement.
-func (p *placing) searchInGroup(ctx context.Context) (te.Path, error) {
+// queryInGroup serves for the path that the LSP is on, and for a new one.
+func (p *placing) queryInGroup() te.Query {
 	q := p.Query
 	if !p.Resize {
 		q.Booked = disjoint.Booked(p.Load, p.booking.Held)
 	}
+	return q
+}
+
+// searchInGroup returns the LSP's part of its group's placement.
+func (p *placing) searchInGroup(ctx context.Context) (te.Path, error) {
+	q := p.queryInGroup()
 	var err error
 	if p.placed, err = p.Group.Place(ctx, p.n, p.Load, p.Group.Self(q, p.current.ERO)); err != nil {
 		return te.Path{}, err

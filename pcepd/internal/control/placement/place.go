@@ -82,9 +82,12 @@ func (b *Batch) Place(ctx context.Context, d *Decision, problem Problem) *Move {
 		return p.prepare(p.current)
 	}
 
-	if p.Group != nil && p.Group.Behind {
-		d.Explain(admin.StateUpdating, admin.ReasonDisjointness, "waiting for the other members of "+p.Group.Name+" to be read")
-		return nil
+	if p.Group != nil {
+		if what, starved := p.Group.Awaits(p.n, p.queryInGroup()); what != "" {
+			d.Starved = starved
+			d.Explain(admin.StateUpdating, admin.ReasonDisjointness, "waiting for "+what)
+			return nil
+		}
 	}
 	best, err := p.search(ctx)
 	none, _ := errors.AsType[*te.NoPath](err)
