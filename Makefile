@@ -3,7 +3,7 @@ export CGO_ENABLED := 0
 
 .PHONY: build demo demo-ui test lint generate e2e chaos fuzz bench dist clean
 
-build: ## the four programs, in bin/
+build: ## the five programs, in bin/
 	go build -o bin/ ./cmd/...
 
 demo: ## a failover with real processes; no root, no Kubernetes
@@ -39,6 +39,7 @@ fuzz: ## the decoders, the store's reader, whole sessions, and the merging of fe
 	go test ./pcepd/pcep -run '^$$' -fuzz FuzzDecode -fuzztime $(FUZZTIME)
 	go test ./internal/storage/store -run '^$$' -fuzz FuzzRead -fuzztime $(FUZZTIME)
 	go test ./pcepd/internal/peer -run '^$$' -fuzz FuzzSession -fuzztime $(FUZZTIME)
+	go test ./internal/protocol/relay -run '^$$' -fuzz FuzzRelay -fuzztime $(FUZZTIME)
 	go test ./internal/protocol/bgpls -run '^$$' -fuzz FuzzUpdate -fuzztime $(FUZZTIME)
 	go test ./internal/protocol/bgpls -run '^$$' -fuzz FuzzSession -fuzztime $(FUZZTIME)
 	go test ./pcepd/internal/feed/database -run '^$$' -fuzz FuzzMerge -fuzztime $(FUZZTIME)
@@ -52,7 +53,7 @@ bin/release/pcepd:
 	rm -r bin/release/source
 
 bench: bin/release/pcepd ## the figures of docs/performance.md; BENCH takes flags, such as --only targets
-	go build -o bin/ ./cmd/pcepd ./test/bench
+	go build -o bin/ ./cmd/pcepd ./cmd/pcerelay ./test/bench
 	bin/bench $(BENCH)
 
 dist: ## archives, the chart and install.yaml, in dist/

@@ -67,6 +67,8 @@ func TestEveryFlagAndMetricIsDocumented(t *testing.T) {
 	docs := read(t, "docs", ".md")
 	for _, c := range []struct{ source, pattern, prefix, page string }{
 		{"pcepd/internal/daemon", flag, "`--", "pcepd.md"},
+		{"cmd/pcerelay", flag, "`--", "relay.md"},
+		{"internal/tools/relay", `"(pcerelay_\w+)"`, "`", "relay.md"},
 		{"cmd/pccsim", flag, "`--", "tools.md"},
 		{"internal/tools/pcectl", flag, "`--", "tools.md"},
 		{"pcepd/internal/feed", `"(pcepd_\w+)"`, "`", "pcepd.md"},
