@@ -8,6 +8,7 @@ import (
 	"net/http"
 	"net/netip"
 	"sync"
+	"syscall"
 	"time"
 
 	"github.com/pce-operator/pce-operator/pcepd/admin"
@@ -34,9 +35,7 @@ type Simulation struct {
 // Duration, it fails unless every router ends up in sync.
 func (s *Simulation) Run(ctx context.Context, out io.Writer) error {
 	if s.Verify != nil {
-		// A wrong address or token should not cost the whole run. A PCE without its etcd may yet recover.
-		_, err := s.Verify.Instances(ctx)
-		if answer, ok := errors.AsType[*admin.Error](err); err != nil && (!ok || answer.Status != http.StatusServiceUnavailable) {
+		if err := s.reachAdmin(ctx); err != nil {
 			return err
 		}
 	}
@@ -76,6 +75,20 @@ func (s *Simulation) Run(ctx context.Context, out io.Writer) error {
 		return fmt.Errorf("not all routers are in sync: %s", f.summary())
 	}
 	return nil
+}
+
+// reachAdmin keeps a wrong address or token from costing the whole run. It
+// allows for a PCE that is still starting, or that is waiting for its etcd.
+func (s *Simulation) reachAdmin(ctx context.Context) error {
+	const startTime = 5 * time.Second
+	for deadline := time.Now().Add(startTime); ; time.Sleep(100 * time.Millisecond) {
+		_, err := s.Verify.Instances(ctx)
+		if answer, ok := errors.AsType[*admin.Error](err); ok && answer.Status == http.StatusServiceUnavailable {
+			return nil
+		} else if !errors.Is(err, syscall.ECONNREFUSED) || time.Now().After(deadline) {
+			return err
+		}
+	}
 }
 
 func (f *Fleet) narrate(ctx context.Context, out io.Writer) {

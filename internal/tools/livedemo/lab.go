@@ -34,6 +34,8 @@ type Lab struct {
 	Topology *topology.Topology
 	Speaker  *speaker.Speaker
 	Routers  []*Router
+	// StopFeed ends the speaker's session for good, so that the topology turns stale.
+	StopFeed context.CancelFunc
 
 	pcepd, dir string
 	etcd       *embedded.Etcd
@@ -112,7 +114,9 @@ func (l *Lab) startNetwork(ctx context.Context) (err error) {
 		return err
 	}
 	l.tasks.Go(func() { r.Serve(ctx) })
-	l.tasks.Go(func() { l.Speaker.Run(ctx, speaker.Options{PCEs: l.bgp[:], ASN: asn}) })
+	var feed context.Context
+	feed, l.StopFeed = context.WithCancel(ctx)
+	l.tasks.Go(func() { l.Speaker.Run(feed, speaker.Options{PCEs: l.bgp[:], ASN: asn}) })
 	for _, router := range l.Routers {
 		dial := fleet.Dial(l.pcep[:], netip.Addr{})
 		if router.relayed {

@@ -62,8 +62,13 @@ func open(t *testing.T, nodes int) *page {
 	p.do(chromedp.EmulateViewport(1440, 860), chromedp.Navigate(p.url))
 	p.eval(`window.faults = [];
 		for (const kind of ['error', 'unhandledrejection', 'securitypolicyviolation']) addEventListener(kind, (e) => faults.push(kind + ' ' + (e.message ?? e.reason ?? e.blockedURI)))`)
-	p.await("#totals", fmt.Sprintf(`(?s)^%s\snodes.*\s%d / %[2]d\srouters in sync`, regexp.MustCompile(`\B(\d{3})$`).ReplaceAllString(fmt.Sprint(nodes), ",$1"), len(lab.Routers)))
+	p.await("#totals", fmt.Sprintf(`(?s)^%s\snodes.*\s%d / %[2]d\srouters in sync`, grouped(nodes), len(lab.Routers)))
 	return p
+}
+
+// grouped writes a number as the page does.
+func grouped(n int) string {
+	return regexp.MustCompile(`\B(\d{3})$`).ReplaceAllString(fmt.Sprint(n), ",$1")
 }
 
 func (p *page) do(steps ...chromedp.Action[chromedp.Void]) {

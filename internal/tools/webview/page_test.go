@@ -21,10 +21,13 @@ func TestThePageInChromium(t *testing.T) {
 	}{
 		{"a link, its LSP, and why it is there", chooseALinkAndAnLSP},
 		{"a path is tried", tryAPath},
+		{"a failure is tried", tryAFailure},
 		{"a link fails and the map follows", failALink},
 		{"a failover is watched", watchAFailover},
 		{"a hostile name stays text", showAHostileName},
 		{"search, zoom and pan", moveAround},
+		{"a maintenance is marked", showAMaintenance},
+		{"a lost feed leaves the map stale", loseTheFeed},
 	} {
 		t.Run(part.name, func(t *testing.T) { part.test(&page{t, p.ctx, p.lab, p.url}) })
 	}
@@ -58,6 +61,18 @@ func tryAPath(p *page) {
 	p.await("#panel", `(?s)SIDs\s\d+.*`+a+" → ")
 	p.do(chromedp.SendKeys(`[name=bandwidth]`, "9T\r"))
 	p.await("#panel .callout", "bandwidth")
+}
+
+func tryAFailure(p *page) {
+	a, b := firstLink(p)
+	p.follow("Try a failure")
+	p.await("#panel", "Click a link")
+	p.click(a, b)
+	p.await("#panel", `(?is)LSPs affected.*(Moves|Follows the IGP)\s\d+.*Links that would fill.*→`)
+	p.awaitMark(true, a, b)
+	p.screenshot("what-if")
+	p.follow("Overview")
+	p.awaitMark(false, a, b)
 }
 
 func failALink(p *page) {
@@ -107,6 +122,26 @@ func showAHostileName(p *page) {
 	if n := run[int](p, `return document.querySelectorAll('#injected, aside img, main img').length`); n != 0 {
 		p.Errorf("the name made %d elements", n)
 	}
+}
+
+func showAMaintenance(p *page) {
+	if len(p.lab.Topology.Nodes) == 3 {
+		p.Skip("the smallest network has no link to spare")
+	}
+	p.follow("Overview")
+	p.follow("line-card")
+	p.await("#panel", `(?s)^line-card Drained.*Links\s\w+ – \w+`)
+	p.until(`return String((await import('/cluster.js')).cluster.inMaintenance.links.size)`, "^1$")
+	p.follow("Fit")
+	p.screenshot("maintenance")
+}
+
+func loseTheFeed(p *page) {
+	p.follow("Overview")
+	p.await("#panel", `reflector\sUp`)
+	p.lab.StopFeed()
+	p.await("#panel", fmt.Sprintf(`(?s)Only a lost feed has announced %s links.*reflector\sStale`, grouped(len(p.lab.Topology.Links))))
+	p.screenshot("stale")
 }
 
 func moveAround(p *page) {

@@ -16,6 +16,9 @@ export const events = [];
 /** @type {typeof cluster | undefined} */
 let before;
 
+/** @type {Map<string, Peer>} Each router as it was when it was last seen in sync. */
+let lastInSync = new Map();
+
 export function noteChanges() {
   const now = {...cluster};
   if (before) {
@@ -24,6 +27,7 @@ export function noteChanges() {
     noteRouters(before.peers, now.peers);
   }
   before = now;
+  lastInSync = new Map(now.peers.map((peer) => [peer.id, inSync(peer) ? peer : lastInSync.get(peer.id) ?? peer]));
 }
 
 /**
@@ -85,9 +89,9 @@ function noteRouters(old, now) {
   const lost = now.filter((peer) => peer.session === 'Down' && earlier.get(peer.id)?.session === 'Up');
   if (lost.length > 0) note('bad', `${subject(lost.map((peer) => peer.id), 'router')} lost the session`);
 
-  const synced = now.filter((peer) => !peer.via && peer.lastSync && peer.lastSync.time !== earlier.get(peer.id)?.lastSync?.time && inSync(peer));
-  for (const [from, peers] of groupBy(synced, (peer) => earlier.get(peer.id)?.instance ?? '')) {
-    const onto = [...new Set(peers.map((peer) => peer.instance))].sort().join(', ');
+  const synced = now.filter((peer) => !peer.via && peer.lastSync && peer.lastSync.time !== lastInSync.get(peer.id)?.lastSync?.time && inSync(peer));
+  for (const [from, peers] of groupBy(synced, (peer) => lastInSync.get(peer.id)?.instance ?? '')) {
+    const onto = [...new Set(peers.map((peer) => peer.instance))].sort().join(' and ');
     const modes = [...groupBy(peers, (peer) => peer.lastSync?.mode ?? '')].map(([mode, some]) => `${number(some.length)} ${mode.toLowerCase()}`);
     const move = from && from !== onto ? `moved from ${from} to ${onto}` : `synchronized with ${onto}`;
     const reports = `${count(sum(peers, (peer) => peer.lastSync?.reports ?? 0), 'report')} sent, ${number(sum(peers, saved))} saved`;
