@@ -24,7 +24,7 @@ func (s *Store) putDeclared(ctx context.Context, d *tedstore.Declaration) error 
 		if table.Refresh(nil); !table.Writable() {
 			return table.Err
 		}
-		if applied, err := s.WriteTED(ctx, table.WriteDeclared(d, rand.Uint64())); applied || err != nil {
+		if revision, err := s.WriteTED(ctx, table.WriteDeclared(d, rand.Uint64())); revision != 0 || err != nil {
 			return err
 		}
 		// Another writer came between. A random pause lets one of the two finish.

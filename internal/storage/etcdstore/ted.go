@@ -15,9 +15,9 @@ const tedPage = 64
 // TEDKeys returns the keys of the cluster's TED.
 func (s *Store) TEDKeys() tedstore.Keys { return tedstore.KeysOf(s.Keys) }
 
-// WriteTED runs a write, and reports whether all its compares held. After an
+// WriteTED runs a write, and returns its revision, or 0 if a compare failed. After an
 // error its last transaction may have been applied, or may be yet.
-func (s *Store) WriteTED(ctx context.Context, w tedstore.Write) (bool, error) {
+func (s *Store) WriteTED(ctx context.Context, w tedstore.Write) (revision int64, err error) {
 	for _, txn := range w {
 		var compares []clientv3.Cmp
 		for key, value := range txn.Expect {
@@ -33,12 +33,13 @@ func (s *Store) WriteTED(ctx context.Context, w tedstore.Write) (bool, error) {
 		response, err := s.client.Txn(ctx).If(compares...).Then(ops...).Commit()
 		cancel()
 		if err != nil {
-			return false, fmt.Errorf("writing the TED to etcd: %w", err)
+			return 0, fmt.Errorf("writing the TED to etcd: %w", err)
 		} else if !response.Succeeded {
-			return false, nil
+			return 0, nil
 		}
+		revision = response.Header.Revision
 	}
-	return true, nil
+	return revision, nil
 }
 
 // TEDChanges is keys of the TED and their new values; nil is a deletion.
@@ -48,6 +49,8 @@ type TEDChanges struct {
 	Reset bool
 	// Version is the TED's, or 0 if it has not changed.
 	Version uint64
+	// Revision is etcd's, as of the last of them.
+	Revision int64
 }
 
 // listTED reads all keys under a prefix at one revision, a page at a time. A revision of 0 is the latest.
@@ -79,6 +82,7 @@ func (s *Store) listTED(ctx context.Context, prefix string, revision int64) (TED
 func (t *Registration) FollowTED(ctx context.Context, apply func(TEDChanges)) {
 	for {
 		if all, revision, err := t.listTED(ctx, string(t.TEDKeys()), 0); err == nil {
+			all.Revision = revision
 			apply(all)
 			t.watchTED(ctx, revision+1, apply)
 		}
@@ -98,6 +102,7 @@ func (s *Store) watchTED(ctx context.Context, from int64, apply func(TEDChanges)
 		changes := TEDChanges{Values: make(map[string][]byte, len(response.Events))}
 		for _, event := range response.Events {
 			key := string(event.Kv.Key)
+			changes.Revision = event.Kv.ModRevision
 			if changes.Values[key] = nil; event.Type == clientv3.EventTypePut {
 				changes.Values[key] = append([]byte{}, event.Kv.Value...)
 			}

@@ -44,6 +44,8 @@ type Service struct {
 	graph    atomic.Pointer[ted.Graph]
 	// registration is nil while etcd is out of reach.
 	registration atomic.Pointer[etcdstore.Registration]
+	// revision is that of the last change that the database has seen.
+	revision atomic.Int64
 	// loaded is closed once SetTED has had the stored TED.
 	loaded chan struct{}
 	// stored, announced and rebuild each wake one loop.
@@ -165,6 +167,7 @@ func (s *Service) Follow(ctx context.Context, registration *etcdstore.Registrati
 				db.Apply(c.Values, c.Reset, c.Version)
 				s.listed = true
 			})
+			s.revision.Store(c.Revision)
 			listedTED()
 			s.rebuild.send()
 			s.stored.send()

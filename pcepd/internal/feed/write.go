@@ -8,8 +8,12 @@ import (
 	"github.com/pce-operator/pce-operator/pcepd/internal/feed/database"
 )
 
-// minWriteInterval keeps a stream of UPDATEs from waking the writer for each one.
-const minWriteInterval = 5 * time.Millisecond
+const (
+	// minWriteInterval keeps a stream of UPDATEs from waking the writer for each one.
+	minWriteInterval = 5 * time.Millisecond
+	// watchPatience bounds the wait for the watch to bring a write of our own.
+	watchPatience = 5 * time.Second
+)
 
 // write runs the database's writes until ctx ends.
 func (s *Service) write(ctx context.Context) {
@@ -23,24 +27,40 @@ func (s *Service) write(ctx context.Context) {
 			default:
 			}
 		})
-		for _, w := range writes {
-			applied, err := s.opts.Store.WriteTED(ctx, w)
-			if applied {
-				s.metrics.written.Add(float64(w.Size()))
-			} else if err != nil && ctx.Err() == nil {
-				s.opts.Log.Warn("cannot store the learned topology yet", "cause", err)
-			}
-		}
-		announced := s.announced
 		if len(writes) > 0 {
-			announced, wait = nil, time.Second // a write on the same view would only fail its compare
+			s.run(ctx, writes)
+			continue
 		}
 		select {
 		case <-s.stored:
-		case <-announced:
+		case <-s.announced:
 			sleep(ctx, min(wait, minWriteInterval))
 		case <-time.After(wait):
 		case <-ctx.Done():
+		}
+	}
+}
+
+// run makes some writes, and waits for the database to see them, or whatever made
+// them fail: the next write on the same view would only fail its compare.
+func (s *Service) run(ctx context.Context, writes []tedstore.Write) {
+	awaited, patience := s.revision.Load()+1, time.Second
+	for _, w := range writes {
+		revision, err := s.opts.Store.WriteTED(ctx, w)
+		if revision != 0 {
+			awaited, patience = revision, watchPatience
+			s.metrics.written.Add(float64(w.Size()))
+		} else if err != nil && ctx.Err() == nil {
+			s.opts.Log.Warn("cannot store the learned topology yet", "cause", err)
+		}
+	}
+	for timeout := time.After(patience); s.revision.Load() < awaited; {
+		select {
+		case <-s.stored:
+		case <-timeout:
+			return
+		case <-ctx.Done():
+			return
 		}
 	}
 }
