@@ -22,7 +22,7 @@ func (t *Registration) LockSurvey(ctx context.Context) (bool, error) {
 	defer cancel()
 	key := t.surveyKey()
 	empty := clientv3.OpPut(key, string(store.Encode([]admin.Maintenance{})), clientv3.WithLease(t.lease))
-	response, err := t.client.Txn(ctx).If(holds(key, nil)).Then(empty).Else(clientv3.OpGet(key, clientv3.WithKeysOnly())).Commit()
+	response, err := t.client.Txn(ctx).If(holds(key, nil)).Then(empty).Else(clientv3.OpGet(key)).Commit()
 	if err != nil {
 		return false, fmt.Errorf("writing etcd: %w", err)
 	}

@@ -28,10 +28,10 @@ func samples(t *testing.T, names ...string) func(*settings.Config) {
 }
 
 func is(got, want string, err error) error {
-	if got != want || err != nil {
-		return fmt.Errorf("got %q (%w), want %q", got, err, want)
+	if err == nil && got != want {
+		return fmt.Errorf("got %q, want %q", got, want)
 	}
-	return nil
+	return err
 }
 
 // intentsAre waits until all intents are installed, on these nodes.
@@ -80,7 +80,7 @@ func TestSamplesOfDisjointPathsAndMaintenance(t *testing.T) {
 		c.must(is(strings.Join(got, ", "), want, err))
 	}
 	whatIf(topology.Outage{Nodes: []string{"north"}}, "pcc1 Moves [pe1 spare pe3], pe1-spare 0>30G, spare-pe3 0>30G")
-	whatIf(topology.Outage{Nodes: []string{"pe3"}}, "pcc1 NoPath []")
+	whatIf(topology.Outage{Nodes: []string{"pe3"}}, "pcc1 NoPath [], pcc2 Moves [pe2 north pe4], pe2-north 0>30G, north-pe4 0>30G")
 	whatIf(topology.Outage{Links: [][2]string{{"pe1", "spare"}}}, "")
 	if _, err := c.api.WhatIf(t.Context(), topology.Outage{Nodes: []string{"nrth"}}); err == nil || !strings.Contains(err.Error(), `no node "nrth"`) {
 		t.Errorf("a misspelt node: %v", err)

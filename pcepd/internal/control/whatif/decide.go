@@ -9,8 +9,39 @@ import (
 	"github.com/pce-operator/pce-operator/pcepd/internal/te"
 )
 
-// decide returns one LSP's fate, and books its new path in the batch.
-func (s *Study) decide(ctx context.Context, b *placement.Batch, sub subject) admin.AffectedLSP {
+// inGroups returns the subjects in order, with the members of each disjoint group together.
+func (s *Study) inGroups() (sets [][]subject) {
+	places := map[string]int{}
+	for _, sub := range s.subjects {
+		lsp := lspstate.Read(sub.plspID, sub.tunnel)
+		if problem, ours := s.problem(sub, &lsp); ours && problem.Group != nil {
+			if i, ok := places[problem.Group.Name]; ok {
+				sets[i] = append(sets[i], sub)
+				continue
+			}
+			places[problem.Group.Name] = len(sets)
+		}
+		sets = append(sets, []subject{sub})
+	}
+	return sets
+}
+
+// decide returns the fates of some LSPs. It books their new paths only once all are
+// placed, since the members of a group agree on a placement only on the same load.
+func (s *Study) decide(ctx context.Context, b *placement.Batch, together []subject) []admin.AffectedLSP {
+	fates, moves := make([]admin.AffectedLSP, len(together)), make([]*placement.Move, len(together))
+	for i, sub := range together {
+		fates[i], moves[i] = s.place(ctx, b, sub)
+	}
+	for _, move := range moves {
+		if move != nil && move.Reason != "" {
+			b.Ask(&placement.Decision{}, placement.Request{ID: move.RequestID(), Reason: move.Reason, Move: move})
+		}
+	}
+	return fates
+}
+
+func (s *Study) place(ctx context.Context, b *placement.Batch, sub subject) (admin.AffectedLSP, *placement.Move) {
 	b.Router = *sub.router
 	n, lsp := s.after.Paths(), lspstate.Read(sub.plspID, sub.tunnel)
 	affected := admin.AffectedLSP{Peer: sub.router.ID, PLSPID: sub.plspID, Name: lsp.Name, Fate: admin.FollowsIGP}
@@ -20,9 +51,6 @@ func (s *Study) decide(ctx context.Context, b *placement.Batch, sub subject) adm
 	var move *placement.Move
 	if ours {
 		move = b.Place(ctx, &d, problem)
-	}
-	if move != nil && move.Reason != "" {
-		b.Ask(&d, placement.Request{ID: move.RequestID(), Reason: move.Reason, Detail: move.Detail, Move: move})
 	}
 	switch {
 	case ours && (move == nil || len(move.ERO) == 0):
@@ -36,7 +64,7 @@ func (s *Study) decide(ctx context.Context, b *placement.Batch, sub subject) adm
 	default:
 		affected.Nodes = n.NodeNames(route)
 	}
-	return affected
+	return affected, move
 }
 
 // problem returns what the PCE would place, if it controls the LSP.

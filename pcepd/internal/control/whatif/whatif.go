@@ -96,15 +96,16 @@ func (s *Study) Outcome(ctx context.Context, load *bandwidth.Load) (admin.WhatIf
 		Load: load.Rerouted(s.after.TED, s.given, s.taken).Draft(), Groups: &s.groups, Improvements: math.MaxInt, Departures: math.MaxInt, AtOnce: true,
 	}
 	outcome, listed := admin.WhatIf{Counts: map[admin.Fate]int{}}, map[admin.Fate][]admin.AffectedLSP{}
-	for _, sub := range s.subjects {
-		affected := s.decide(ctx, batch, sub)
+	for _, together := range s.inGroups() {
+		for i, affected := range s.decide(ctx, batch, together) {
+			if fate := affected.Fate; fate == admin.WouldMove || together[i].hit {
+				if outcome.Counts[fate]++; len(listed[fate]) < maxListed {
+					listed[fate] = append(listed[fate], affected)
+				}
+			}
+		}
 		if err := workers.Yield(ctx); err != nil {
 			return outcome, err
-		}
-		if fate := affected.Fate; fate == admin.WouldMove || sub.hit {
-			if outcome.Counts[fate]++; len(listed[fate]) < maxListed {
-				listed[fate] = append(listed[fate], affected)
-			}
 		}
 	}
 	outcome.LSPs = append([]admin.AffectedLSP{}, slices.Concat(listed[admin.Stranded], listed[admin.LeftToRouter], listed[admin.WouldMove], listed[admin.FollowsIGP])...)
