@@ -51,6 +51,12 @@ func Merge(resources []v1alpha1.Topology) (merged *topology.Topology, culprit st
 	slices.SortFunc(resources, func(a, b v1alpha1.Topology) int {
 		return cmp.Or(a.CreationTimestamp.Compare(b.CreationTimestamp.Time), cmp.Compare(a.Name, b.Name))
 	})
+	links := 0
+	for _, t := range resources {
+		if links += len(t.Spec.Links); links > maxLinks {
+			return nil, t.Name, fmt.Errorf("with it the cluster's Topologies have %d links, and the limit is %d", links, maxLinks)
+		}
+	}
 	merged = &topology.Topology{Nodes: []topology.Node{}, Links: []topology.Link{}}
 	seen := map[string]topology.Node{}
 	var nodeSources, linkSources []string
@@ -71,9 +77,8 @@ func Merge(resources []v1alpha1.Topology) (merged *topology.Topology, culprit st
 			}
 			merged.Links, linkSources = append(merged.Links, link), append(linkSources, t.Name)
 		}
-		if len(merged.Nodes) > maxNodes || len(merged.Links) > maxLinks {
-			return nil, t.Name, fmt.Errorf("with it the cluster's Topologies have %d nodes and %d links, and the limit is %d nodes and %d links",
-				len(merged.Nodes), len(merged.Links), maxNodes, maxLinks)
+		if len(merged.Nodes) > maxNodes {
+			return nil, t.Name, fmt.Errorf("with it the cluster's Topologies have %d nodes, and the limit is %d", len(merged.Nodes), maxNodes)
 		}
 	}
 	_, err = ted.Declared(merged)

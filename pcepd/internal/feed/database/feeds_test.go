@@ -183,3 +183,15 @@ func TestADomainThatASpeakerNoLongerHasLeavesItsTable(t *testing.T) {
 	w.expect(whole)
 	w.equal("Up 3", w.Feed("a").State, w.Feed("a").Nodes)
 }
+
+func TestAChangeThatIsUndoneWhileItIsWrittenIsUndoneInTheTED(t *testing.T) {
+	w := newWorld(t)
+	s := w.dump("a", triangle...)
+	w.owner.Lagging = true
+	w.withdraw(s, level2.half(2, 3))
+	w.send(s, level2.half(2, 3))
+	w.expect("r1-r2 r1-r3")
+	w.owner.Lagging = false
+	w.Run(time.Second)
+	w.expect(whole)
+}

@@ -121,14 +121,22 @@ func (s *simulation) fault() {
 		s.Run(500 * time.Millisecond)
 		s.Unreliable = true
 	default:
+		// A change that is undone at once meets its own write on the way.
 		l := s.random.IntN(len(s.links) / 2)
-		s.mayChange[linkName(s.links[l])] = true
-		half := level2.half(s.links[l][0], s.links[l][1])
-		if speaker.up[l] = !speaker.up[l]; speaker.up[l] {
-			speaker.Send(half.announce(), level2.half(s.links[l][1], s.links[l][0]).announce())
-		} else {
-			speaker.Send(half.withdraw())
+		for range 1 + s.random.IntN(2) {
+			s.toggle(i, l)
+			s.Run(50 * time.Millisecond)
 		}
+	}
+}
+
+func (s *simulation) toggle(i, l int) {
+	speaker, half := &s.speakers[i], level2.half(s.links[l][0], s.links[l][1])
+	s.mayChange[linkName(s.links[l])] = true
+	if speaker.up[l] = !speaker.up[l]; speaker.up[l] {
+		speaker.Send(half.announce(), level2.half(s.links[l][1], s.links[l][0]).announce())
+	} else {
+		speaker.Send(half.withdraw())
 	}
 }
 
@@ -137,6 +145,16 @@ func (s *simulation) checkAtRest() {
 	for l, link := range s.links {
 		if s.speakers[0].up[l] || s.speakers[1].up[l] {
 			want = append(want, linkName(link))
+		}
+	}
+	for i, speaker := range s.speakers {
+		whole := 0
+		for _, up := range speaker.up {
+			whole += map[bool]int{true: 1}[up]
+		}
+		// A withdrawal leaves one direction, unless a new dump has swept that too.
+		if stored := s.Feed(feedNames[i]).Links; stored < 2*whole || stored > whole+len(s.links) {
+			s.t.Errorf("feed %s has %d link NLRIs stored, with %d links up", feedNames[i], stored, whole)
 		}
 	}
 	written, fresh := s.Written, s.Start().TED

@@ -51,6 +51,8 @@ type Instance struct {
 	// TED is its latest, and Changed, if not nil, is called with each.
 	TED     *ted.Graph
 	Changed func(before, after *ted.Graph)
+	// Lagging holds its watch back.
+	Lagging bool
 
 	self     store.Instance
 	db       *database.Database
@@ -128,7 +130,7 @@ func (c *Cluster) Step() {
 		c.late = c.late[1:]
 	}
 	for _, i := range c.Instances {
-		if i.seen == nil || !c.sometimes() {
+		if i.seen == nil || !i.Lagging && !c.sometimes() {
 			c.catchUp(i)
 		}
 		writes, _ := i.db.Next(c.Now)
