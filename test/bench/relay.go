@@ -37,11 +37,11 @@ func (b *bench) relay(ctx context.Context) error {
 			return err
 		})
 		if err != nil {
-			return err
+			return fmt.Errorf("directly: %w", err)
 		}
 		all = newRouters(b.pccs, profile{lsps: b.lsps, flags: pcc.RFC8231})
 		if err := b.withRig(ctx, func(r *rig) error { defer all.close(); return through[i].measure(ctx, r, all) }); err != nil {
-			return err
+			return fmt.Errorf("through the relay: %w", err)
 		}
 	}
 	of := func(f func(relayed) float64) float64 { return median(through, f) }
@@ -93,7 +93,7 @@ func (m *relayed) measure(ctx context.Context, r *rig, all routers) error {
 
 	began := time.Now()
 	if err := r.sync(ctx, all, admin.Full, to(relay)); err != nil {
-		return err
+		return fmt.Errorf("%w; the relay logged:\n%s", err, relay.Tail())
 	}
 	m.first, m.cpu = time.Since(began).Seconds(), metric(cpu)
 	const rest = 5 * time.Second
