@@ -110,7 +110,7 @@ func (p *pass) observeRelays(ctx context.Context, service *corev1.Service) (*rel
 	var pods corev1.PodList
 	err := p.API.List(ctx, &pods, client.InNamespace(p.cluster.Namespace), client.MatchingLabels(p.cluster.RelaySelector()))
 	for _, pod := range pods.Items {
-		if pod.Status.Phase != corev1.PodFailed && pod.Status.Phase != corev1.PodSucceeded {
+		if !finished(pod) {
 			o.pods = append(o.pods, pod)
 		}
 	}

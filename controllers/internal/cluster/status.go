@@ -60,10 +60,7 @@ func (p *pass) reconcileStatus(ctx context.Context) (settled bool) {
 	if seen.relays, err = p.observeRelays(ctx, &seen.service); !p.ok(err) {
 		return false
 	}
-	// An evicted pod, or one on a lost node, stays on view long after it has been replaced.
-	seen.pods = slices.DeleteFunc(pods.Items, func(pod corev1.Pod) bool {
-		return pod.Status.Phase == corev1.PodFailed || pod.Status.Phase == corev1.PodSucceeded || kube.Overdue(&pod)
-	})
+	seen.pods = slices.DeleteFunc(pods.Items, finished)
 
 	before, updated := p.cluster.Status, p.cluster.DeepCopy()
 	updated.Status = seen.status(p.cluster)
@@ -78,6 +75,12 @@ func (p *pass) reconcileStatus(ctx context.Context) (settled bool) {
 		p.recordEvents(ctx, before.Conditions, updated)
 	}
 	return p.etcd.Reason == members.Healthy
+}
+
+// finished reports whether a pod no longer counts. An evicted one, or one on a
+// lost node, stays on view long after it has been replaced.
+func finished(pod corev1.Pod) bool {
+	return pod.Status.Phase == corev1.PodFailed || pod.Status.Phase == corev1.PodSucceeded || kube.Overdue(&pod)
 }
 
 func (p *pass) deploymentReader() client.Reader {
