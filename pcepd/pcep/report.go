@@ -124,6 +124,7 @@ func SameState(a, b []byte) bool {
 }
 
 // appendState appends a report's associations and bindings to set, and the rest of its state to dst.
+// It copies them: a reference in set would move every caller's report from its stack to the heap.
 func appendState(dst []byte, set [][]byte, report []byte) ([]byte, [][]byte) {
 	for len(report) > 0 {
 		o, rest, err := cutObject(report)
@@ -139,7 +140,7 @@ func appendState(dst []byte, set [][]byte, report []byte) ([]byte, [][]byte) {
 			dst, set = appendStateTLVs(dst, set, o.body[4:])
 		case Kind{ClassAssociation, 1}, Kind{ClassAssociation, 2}:
 			if withdrawn := o.body[3]&1 != 0; !withdrawn {
-				set = append(set, o.body)
+				set = append(set, bytes.Clone(o.body))
 			}
 		default:
 			dst = be.AppendUint16(append(dst, uint8(o.kind.Class), o.kind.Type), uint16(len(o.body)))
@@ -156,7 +157,7 @@ func appendStateTLVs(dst []byte, set [][]byte, b []byte) ([]byte, [][]byte) {
 		case tlv.Type == TLVDBVersion, tlv.Type == TLVSymbolicPathName, impliedRSVP:
 		case tlv.Type == TLVPathBinding && len(tlv.Value) >= 4:
 			if withdrawn := tlv.Value[1]&0x80 != 0; !withdrawn {
-				set = append(set, tlv.Value)
+				set = append(set, bytes.Clone(tlv.Value))
 			}
 		default:
 			// Class 0 is reserved, so a TLV is never taken for an object.
