@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# A one-node Kubernetes in namespaces of its own, built from source. See docs/local-cluster.md.
+# A Kubernetes of one or three nodes in namespaces of its own, built from source. See docs/local-cluster.md.
 set -euo pipefail
 root=$(cd "$(dirname "$0")/.." && pwd)
 state=${PCE_CLUSTER_DIR:-/var/tmp/pce-operator-cluster}
@@ -8,16 +8,17 @@ source "$root/hack/cluster/lib.sh"
 usage() {
   cat >&2 <<END
 usage: $0 COMMAND
-  up             start the cluster, load the images and install the chart
-  down           stop the cluster and delete everything in it
-  load           rebuild the images and load them again
-  exec CMD...    run CMD on the node, with kubectl, helm and this project's programs
-  router CMD...  the same, in the routers' network
+  up [--nodes 1|3]  start the cluster, load the images and install the chart; three nodes get MetalLB
+  down              stop the cluster and delete everything in it
+  load [TAG TREE]   rebuild the images and load them again; or the image of another source tree
+  exec CMD...       run CMD beside the control plane, with kubectl, helm and this project's programs
+  node NAME CMD...  the same, on a node
+  router CMD...     the same, in the routers' network
 END
   exit 2
 }
 
-# Prints the ID of the node's first process, or fails if the cluster is down.
+# Prints the ID of the cluster's first process, or fails if the cluster is down.
 node_pid() {
   local parent
   parent=$(cat "$state/pid" 2>/dev/null) &&
@@ -29,15 +30,32 @@ inside() {
   local pid
   pid=$(node_pid) || die "the cluster is not running: start it with $0 up"
   as_root nsenter --target "$pid" --net --mount --pid --uts env --chdir="$PWD" \
-    PATH="$state/image/usr/local/bin:$state/bin:$state/programs:$PATH:/usr/sbin" \
+    PATH="$state/image/usr/local/bin:$state/bin:$state/programs:$state/addons:$PATH:/usr/sbin" \
     KUBECONFIG="$state/kubeconfig" KUBECACHEDIR="$state/cache" PCE_CLUSTER_DIR="$state" "$@"
 }
 
+on_node() { inside "$root/hack/cluster/on-node.sh" "$@"; }
+
 load() {
-  "$root/hack/cluster/images.sh" "$state"
+  (($# == 0 || $# == 2)) || usage
+  "$root/hack/cluster/images.sh" "$state" ${1:+"$1" "$(realpath "$2")"}
   for archive in "$state"/archives/*.tar; do
-    inside ctr --namespace k8s.io images import "$archive" >/dev/null
+    [[ $archive -nt $state/loaded ]] || continue
+    for name in $(<"$state/node-names"); do
+      on_node "$name" ctr --namespace k8s.io images import "$archive" >/dev/null
+    done
   done
+  touch "$state/loaded"
+}
+
+# MetalLB's own manifest, with probes that bear a busy machine. Our images have no entry point.
+install_metallb() {
+  sed -E 's/(timeoutSeconds:) 1$/\1 10/; s/(initialDelaySeconds:) 10$/\1 3/; s|^( *)image: .*/(.*):.*|&\n\1command: [\2]|' \
+    "$state/addons/metallb.yaml" | inside kubectl apply --server-side --filename - >/dev/null
+  for workload in deployment/controller daemonset/speaker; do
+    inside kubectl rollout status --namespace metallb-system --timeout 5m $workload >/dev/null
+  done
+  retry 120 inside kubectl apply --filename "$root/hack/cluster/config/metallb.yaml" >/dev/null
 }
 
 node_is_ready() {
@@ -46,23 +64,32 @@ node_is_ready() {
 }
 
 up() {
+  local names=(node) packages=() programs addons=
+  case "$*" in
+  '' | '--nodes 1' | --nodes=1) ;;
+  '--nodes 3' | --nodes=3) names=(node1 node2 node3) packages=(ipset) ;;
+  *) usage ;;
+  esac
   node_pid >/dev/null && die "the cluster is already running: use $0 load, or $0 down"
-  "$root/hack/cluster/packages.sh"
-  local programs
+  "$root/hack/cluster/packages.sh" "${packages[@]}"
   programs=$("$root/hack/cluster/build-programs.sh")
+  ((${#names[@]} == 1)) || addons=$("$root/hack/cluster/build-addons.sh")
   down
   mkdir -m 0700 "$state"
   mkdir "$state/logs"
   ln -s "$programs" "$state/programs"
+  [[ ! $addons ]] || ln -s "$addons" "$state/addons"
+  printf '%s\n' "${names[@]}" >"$state/node-names"
   trap 'echo "the cluster did not come up; see $state/logs, then run $0 down" >&2' EXIT
   as_root setsid --fork bash -c 'umask 022 && echo $$ >"$0/pid" && exec "$@" "$0"' "$state" \
     unshare --net --mount --pid --uts --fork --kill-child --mount-proc \
-    "$root/hack/cluster/node.sh" </dev/null >"$state/logs/node.log" 2>&1
-  retry 10 node_pid >/dev/null
-  retry 180 node_is_ready
+    "$root/hack/cluster/init.sh" </dev/null >"$state/logs/node.log" 2>&1
+  retry 60 node_pid >/dev/null
+  retry 600 node_is_ready
   load
+  [[ ! $addons ]] || install_metallb
   inside helm install pce-operator "$root/charts/pce-operator" \
-    --namespace pce-system --create-namespace --wait --timeout 3m --hide-notes >/dev/null
+    --namespace pce-system --create-namespace --wait --timeout 5m --hide-notes >/dev/null
   trap - EXIT
   echo "the cluster is up; try: $0 exec kubectl get pods --all-namespaces"
 }
@@ -81,8 +108,10 @@ down() {
 }
 
 case ${1:-} in
-up | down | load) "$1" ;;
+up | load) "$@" ;;
+down) down ;;
 exec) (($# > 1)) || usage; inside "${@:2}" ;;
+node) (($# > 2)) || usage; on_node "${@:2}" ;;
 router) (($# > 1)) || usage; inside ip netns exec routers "${@:2}" ;;
 *) usage ;;
 esac

@@ -9,7 +9,18 @@ missing=()
 for package in "${wanted[@]}"; do
   [[ $(dpkg-query -W -f '${db:Status-Status}' "$package" 2>/dev/null) == installed ]] || missing+=("$package")
 done
+
+# apt's own DPkg::Lock::Timeout covers neither the lock on its lists nor that on its downloads.
+apt_get() {
+  local output deadline=$((SECONDS + 900))
+  until output=$(as_root env LC_ALL=C DEBIAN_FRONTEND=noninteractive apt-get -qq "$@" 2>&1); do
+    [[ $output == *"Could not get lock"* ]] && ((SECONDS < deadline)) || die "$output"
+    echo "waiting for another process to release apt's lock" >&2
+    sleep 5
+  done
+}
+
 if ((${#missing[@]})); then
-  as_root apt-get update -qq
-  as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}"
+  apt_get update
+  apt_get install -y --no-install-recommends "${missing[@]}"
 fi

@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
 # Provisions a local volume, a folder under $1, for each claim of the default class.
+# Like a real local volume, it is bound to the node that the scheduler chose.
 set -uo pipefail
 
 kubectl apply -f - <<END
@@ -10,13 +11,15 @@ metadata:
   annotations: {storageclass.kubernetes.io/is-default-class: "true"}
 provisioner: pce-operator.io/local
 allowVolumeExpansion: true
+volumeBindingMode: WaitForFirstConsumer
 END
 
-claim='{.metadata.uid} {.metadata.namespace} {.metadata.name} {.spec.resources.requests.storage} {.spec.storageClassName}{"\n"}'
+claim='{.metadata.uid} {.metadata.namespace} {.metadata.name} {.spec.resources.requests.storage} {.spec.storageClassName}'
+claim+=' {.metadata.annotations.volume\.kubernetes\.io/selected-node}{"\n"}'
 while :; do
   kubectl get persistentvolumeclaims --all-namespaces --watch --output "jsonpath=$claim" |
-    while read -r uid namespace name size class; do
-      [[ $class == local && ! -e $1/$uid ]] || continue
+    while read -r uid namespace name size class node; do
+      [[ $class == local && $node && ! -e $1/$uid ]] || continue
       mkdir -p "$1/$uid"
       kubectl create --validate=false -f - <<END || rmdir "$1/$uid"
 apiVersion: v1
@@ -31,7 +34,7 @@ spec:
   nodeAffinity:
     required:
       nodeSelectorTerms:
-        - matchExpressions: [{key: kubernetes.io/hostname, operator: In, values: [node]}]
+        - matchExpressions: [{key: kubernetes.io/hostname, operator: In, values: [$node]}]
 END
     done
   sleep 1 # the API server ends every watch in time
