@@ -1,7 +1,7 @@
 # Programs are static. Only the race detector needs cgo.
 export CGO_ENABLED := 0
 
-.PHONY: build demo demo-ui test lint generate e2e chaos fuzz bench dist clean
+.PHONY: build demo demo-ui test lint generate e2e e2e-nodes chaos fuzz bench dist clean
 
 build: ## the five programs, in bin/
 	go build -o bin/ ./cmd/...
@@ -27,6 +27,9 @@ generate: ## CRDs, RBAC and deep copies
 e2e: ## the tests on real Kubernetes and with FRR, and a short chaos run; needs root on Debian
 	hack/e2e.sh
 	$(MAKE) chaos FAULTS=25
+
+e2e-nodes: ## the tests on three nodes behind MetalLB; needs root on Debian
+	hack/e2e-nodes.sh
 
 FAULTS ?= 500
 SEED ?= 1

@@ -25,6 +25,9 @@ import (
 // smallEtcd is a line of a spec, for tests that are not about etcd.
 const smallEtcd = "etcd: {managed: {replicas: 1}}"
 
+// onNode is the script that runs a command on a node.
+const onNode = "hack/cluster/on-node.sh"
+
 // cluster is a test's namespace, and the PCECluster "core" in it.
 type cluster struct {
 	t         *testing.T
@@ -180,8 +183,9 @@ func (c *cluster) processes(programs ...string) (ids []string) {
 // signal sends a signal to the main process of a pod.
 func (c *cluster) signal(pod, signal string) {
 	c.t.Helper()
-	id := strings.TrimPrefix(get[corev1.Pod](c, pod).Status.ContainerStatuses[0].ContainerID, "containerd://")
-	run(c.t, "ctr", "--namespace", "k8s.io", "tasks", "kill", "--signal", signal, id)
+	p := get[corev1.Pod](c, pod)
+	id := strings.TrimPrefix(p.Status.ContainerStatuses[0].ContainerID, "containerd://")
+	run(c.t, onNode, p.Spec.NodeName, "ctr", "--namespace", "k8s.io", "tasks", "kill", "--signal", signal, id)
 }
 
 // kill ends a pod as a crash of its node would: with no chance to commit or to say goodbye.

@@ -6,7 +6,6 @@ import (
 	"context"
 	"flag"
 	"fmt"
-	"os"
 	"regexp"
 	"strconv"
 	"strings"
@@ -104,12 +103,11 @@ func operatorUse(t *testing.T) use {
 	}
 	pod := (&cluster{t, "pce-system"}).pods("pce-operator")[0]
 	id := strings.TrimPrefix(pod.Status.ContainerStatuses[0].ContainerID, "containerd://")
-	pid := find(run(t, "ctr", "--namespace", "k8s.io", "tasks", "list"), "^"+id+` +(\d+)`)
-	status, err := os.ReadFile(fmt.Sprintf("/proc/%.0f/status", pid))
-	must(t, err)
+	pid := find(run(t, onNode, pod.Spec.NodeName, "ctr", "--namespace", "k8s.io", "tasks", "list"), "^"+id+` +(\d+)`)
+	status := run(t, onNode, pod.Spec.NodeName, "cat", fmt.Sprintf("/proc/%.0f/status", pid))
 	return use{
-		residentMiB: find(string(status), `^VmRSS:\s+(\d+)`) / 1024,
-		peakMiB:     find(string(status), `^VmHWM:\s+(\d+)`) / 1024,
+		residentMiB: find(status, `^VmRSS:\s+(\d+)`) / 1024,
+		peakMiB:     find(status, `^VmHWM:\s+(\d+)`) / 1024,
 		cpuSeconds:  find((&cluster{t, "pce-system"}).scrape("pce-operator", "8080"), `^process_cpu_seconds_total (\S+)`),
 	}
 }
