@@ -140,7 +140,7 @@ func loseTheFeed(p *page) {
 	p.follow("Overview")
 	p.await("#panel", `reflector\sUp`)
 	p.lab.StopFeed()
-	p.await("#panel", fmt.Sprintf(`(?s)Only a lost feed has announced %s links.*reflector\sStale`, grouped(len(p.lab.Topology.Links))))
+	p.await("#panel", fmt.Sprintf(`(?s)it has %s links from a feed that is lost.*reflector\sStale`, grouped(len(p.lab.Topology.Links))))
 	p.screenshot("stale")
 }
 

@@ -57,7 +57,7 @@ function problems() {
     [...items.slice(0, maxLines).map(describe), items.length > maxLines && line('idle', `and ${count(items.length - maxLines, `more ${noun}`)}`)];
   const lines = [
     ...some(map.links.filter((link) => link.downSince), 'link', (link) => line('bad', linkLink(link), ` went down ${ago(link.downSince)}`)),
-    stale > 0 && line('warn', `Only a lost feed has announced ${count(stale, 'link')}, so the map may be out of date`),
+    stale > 0 && line('warn', `The map may be out of date: it has ${count(stale, 'link')} from a feed that is lost`),
     ...some(feeds.filter((feed) => feed.state !== 'Up'), 'feed', (feed) => line('warn', `Feed ${feed.name} is ${feed.state.toLowerCase()}`, feed.error && `: ${feed.error}`)),
     ...some(peers.filter((peer) => !inSync(peer)), 'router',
       (peer) => line(toneOf(syncState(peer)), routerLink(peer.id), ` is ${syncState(peer).toLowerCase()}`, peer.lastError && `: ${peer.lastError.message}`)),

@@ -36,7 +36,7 @@ export async function whatif(params) {
     marks: {failedNodes: failure.nodes, failedLinks: linksOut(failure).map(({key}) => key), booked: bookedAfter(rising)},
     content: [
       fields,
-      callout('info', 'This is a trial. The map shows each link whose load would rise at its new load.'),
+      callout('info', 'This is only a trial. Links that would carry more are drawn with their new load.'),
       section('LSPs affected', counts.length > 0 ? facts(Object.fromEntries(counts)) : muted('None.')),
       section('Links that would fill', table(['Link', 'Now', 'Then'], rising.slice(0, maxLinks), ({from, to: end, before, after, bandwidth = Infinity}) => [
         el('a', {href: to('link', {key: linksBetween(from, end)[0]?.key ?? ''})}, `${from} → ${end}`), percent(before / bandwidth), loadBar(after / bandwidth, after),
