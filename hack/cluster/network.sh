@@ -65,7 +65,11 @@ END
   ip -netns routers route add default via "$address"
   ip -netns routers route add default via "$address6"
   within routers route_to_pods "$@"
-  (($# > 1)) || return 0
+  if (($# == 1)); then
+    # No MetalLB answers for its pool here, and tests give a Service one of those addresses themselves.
+    ip -netns routers route add 203.0.113.64/27 via "$address"
+    return
+  fi
   for name; do
     ip netns add "$name"
     within "$name" attach "$name" "$@"
