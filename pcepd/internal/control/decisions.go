@@ -69,7 +69,7 @@ func (l *lsps) job(labels pcecc.View) *Job {
 	l.checkGroups()
 	if !l.now.Before(l.nextReview) {
 		l.nextReview = l.now.Add(reviewInterval)
-		if !l.schedule.Waiting() && l.schedule.Reserving() && l.limited() && l.loadChanged() {
+		if !l.schedule.Waiting() && l.schedule.Reserving() && l.limited() && l.loadChanged() && !l.yieldsToPrimary() {
 			return l.reviewJob()
 		}
 	}

@@ -30,6 +30,8 @@ type lsps struct {
 	// reviewed is the load that the entries were last checked against.
 	reviewed   *bandwidth.Load
 	nextReview time.Time
+	// yielded means that the next review has waited for another site's.
+	yielded bool
 	// groupsChecked means that every entry has been checked against the groups as they were at groupClock.
 	groupsChecked bool
 	groupClock    uint64

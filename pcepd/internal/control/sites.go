@@ -34,6 +34,17 @@ func (s *Shared) merge(values map[string][]byte, reset bool) (own map[string][]b
 	return own, s.Groups.SetSites(s.sites.merger.Sites(), subdelegations, reset)
 }
 
+// yieldsToPrimary puts a review of link load off until the PCE with the higher
+// priority has done its own, and its moves are known here. Two sites that reviewed
+// together would both leave an overbooked link, both return to it, and so on.
+func (l *lsps) yieldsToPrimary() bool {
+	const patience = 3 * reviewInterval
+	if l.yielded = !l.yielded && l.shared.Groups.Outranked(); l.yielded {
+		l.nextReview = l.now.Add(patience)
+	}
+	return l.yielded
+}
+
 // Subdelegations places the LSPs that one other PCE has sub-delegated.
 type Subdelegations struct {
 	Shared *Shared

@@ -19,6 +19,13 @@ import (
 // draftNodes are those of the figures in draft-litkowski-pce-state-sync-06. The first two are the head ends.
 var draftNodes = []string{"PCC1", "PCC3", "PCC2", "PCC4", "R1", "R2", "R3", "R4"}
 
+const (
+	ladder    = "PCC1-R1 R1-R2:10 R2-PCC2 PCC3-R3 R3-R4 R4-PCC4 R1-R3 R2-R4"
+	scenario5 = "PCC1-PCC2:100 PCC1-R1 R1-PCC2 PCC1-PCC3:6 R1-R3:2 PCC2-PCC4:2 PCC3-R3 R3-PCC4:10"
+
+	stepTime = 90 * time.Second
+)
+
 // draftTopology reads links such as "R1-R2:10". The metric is 1 by default.
 func draftTopology(links string) *topology.Topology {
 	t := &topology.Topology{}
@@ -38,8 +45,10 @@ func draftTopology(links string) *topology.Topology {
 // splitBrain is PCC1's LSP delegated to PCE1, and PCC3's to PCE2, in one link-disjoint group.
 type splitBrain struct {
 	sites
-	routes [2]string
-	text   strings.Builder
+	// attribute, if set, is what the LSPs have in place of the group.
+	attribute pcep.Body
+	routes    [2]string
+	text      strings.Builder
 }
 
 func newSplitBrain(seed uint64, links string, priorities [2]int32, dualHomed bool) *splitBrain {
@@ -90,6 +99,9 @@ func (b *splitBrain) report(head int, hops []pcep.Hop, srpID uint32) {
 			LSP:     pcep.LSP{PLSPID: 1, Flags: pcep.LSPAdministrative, TLVs: pcep.TLVs{ids, {Type: pcep.TLVSymbolicPathName, Value: []byte("lsp")}}},
 			Objects: []pcep.Object{{Body: group}, {Body: &pcep.ERO{Hops: hops}}},
 		}
+		if b.attribute != nil {
+			path.Objects = []pcep.Object{path.Objects[1], {Body: b.attribute}}
+		}
 		if hops != nil {
 			path.LSP.Flags = path.LSP.Flags.WithOperational(pcep.OperUp)
 		}
@@ -123,20 +135,16 @@ func (b *splitBrain) noteBetweenPCEs(from *site, m pcep.Message) {
 	b.text.WriteString(strings.TrimSpace(line) + "\n")
 }
 
-// step does something, and lets five minutes pass. It returns how many updates the routers got.
+// step does something, and lets stepTime pass. It returns how many updates the routers got.
 func (b *splitBrain) step(title string, do func()) int {
 	fmt.Fprintf(&b.text, "# %s\n", title)
 	before := strings.Count(b.text.String(), "> PCC")
 	do()
-	b.runFor(5 * time.Minute)
+	b.runFor(stepTime)
 	return strings.Count(b.text.String(), "> PCC") - before
 }
 
 func TestSplitBrain(t *testing.T) {
-	const (
-		ladder    = "PCC1-R1 R1-R2:10 R2-PCC2 PCC3-R3 R3-R4 R4-PCC4 R1-R3 R2-R4"
-		scenario5 = "PCC1-PCC2:100 PCC1-R1 R1-PCC2 PCC1-PCC3:6 R1-R3:2 PCC2-PCC4:2 PCC3-R3 R3-PCC4:10"
-	)
 	for name, c := range map[string]struct {
 		links      string
 		priorities [2]int32
@@ -157,13 +165,34 @@ func TestSplitBrain(t *testing.T) {
 			} else {
 				updates = b.step("PCC1's LSP is configured", func() { b.report(0, nil, 0) }) + b.step("PCC3's LSP is configured", func() { b.report(1, nil, 0) })
 			}
-			later := b.step("the sites are cut apart", func() { b.partition(5 * time.Minute) }) + b.step("they meet again", func() {})
+			later := b.step("the sites are cut apart", func() { b.partition(stepTime) }) + b.step("they meet again", func() {})
 			if b.err() != nil || b.routes != c.want || updates > c.updates || later != 0 {
 				t.Fatalf("%s, seed %d, ends on %v (%v):\n%s", name, seed, b.routes, b.err(), &b.text)
 			}
 			if seed == 0 {
 				pceptest.Transcript(t, "testdata/split-brain-"+name+".txt", b.text.String())
 			}
+		}
+	}
+}
+
+// Cut apart, each site gives away the one free unit of R3-R4. Both then see it overbooked, and later free, at the same time.
+func TestSitesThatOverbookedALinkComeToRest(t *testing.T) {
+	for seed := range uint64(6) {
+		b := newSplitBrain(seed, ladder, [2]int32{}, false)
+		b.attribute = &pcep.Bandwidth{BytesPerSecond: 1}
+		for _, s := range b.sites {
+			cfg := *s.config.Config
+			cfg.Topology = draftTopology(ladder)
+			cfg.Topology.Links[4].Bandwidth = new(uint64(8))
+			s.configure(&cfg)
+		}
+		onLink := func() int { return strings.Count(b.routes[0]+" "+b.routes[1], "R3->R4") }
+		b.step("cut apart", func() { b.partition(stepTime); b.report(0, nil, 0); b.report(1, nil, 0) })
+		overbooked := onLink()
+		updates := b.step("they meet again", func() {})
+		if later := b.step("later", func() {}); b.err() != nil || overbooked != 2 || onLink() != 1 || updates != 1 || later != 0 {
+			t.Errorf("seed %d ends on %v after %d and %d updates (%v)", seed, b.routes, updates, later, b.err())
 		}
 	}
 }

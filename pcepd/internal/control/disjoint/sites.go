@@ -175,3 +175,10 @@ func (r *Registry) Subdelegated() bool {
 	}
 	return false
 }
+
+// Outranked reports whether the cluster has a session with a PCE of higher priority.
+func (r *Registry) Outranked() bool {
+	r.mu.RLock()
+	defer r.mu.RUnlock()
+	return r.sites.Primary != ""
+}
