@@ -11,6 +11,9 @@ import (
 	"github.com/pce-operator/pce-operator/internal/tools/process"
 )
 
+// profileSeconds outlasts a sync of the default size.
+const profileSeconds = 8
+
 // saveProfiles writes a CPU profile of some seconds, and then a heap profile. Without a folder it does nothing.
 func saveProfiles(ctx context.Context, url, folder, name string, seconds int) error {
 	if folder == "" {
@@ -25,14 +28,16 @@ func saveProfiles(ctx context.Context, url, folder, name string, seconds int) er
 	return nil
 }
 
-// profile begins to profile an instance. The function that it returns waits for the end of that.
+// profile begins to profile an instance and etcd. The function that it returns waits for the end of that.
 func (r *rig) profile(ctx context.Context, i *process.Instance, name string) (wait func()) {
 	var profiling sync.WaitGroup
-	profiling.Go(func() {
-		if err := saveProfiles(ctx, "http://"+i.Metrics, r.profiles, name, 8); err != nil {
-			say("No profile: %v", err)
-		}
-	})
+	for program, url := range map[string]string{"pcepd": "http://" + i.Metrics, "etcd": r.endpoint} {
+		profiling.Go(func() {
+			if err := saveProfiles(ctx, url, r.profiles, name+"-"+program, profileSeconds); err != nil {
+				say("No profile of %s: %v", program, err)
+			}
+		})
+	}
 	return profiling.Wait
 }
 

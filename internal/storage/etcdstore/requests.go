@@ -19,6 +19,10 @@ import (
 const (
 	// probeTimeout is how long an owner may take to say that a session is alive (invariant 6).
 	probeTimeout = time.Second
+	// An owner that writes nothing either is given only idleProbeTimeout, or idleProbeTrips
+	// times what etcd took to store the probe if that is longer.
+	idleProbeTimeout = 300 * time.Millisecond
+	idleProbeTrips   = 20
 	// probeCacheTime is how long the result of probing an instance is cached.
 	probeCacheTime = time.Second
 	// commandTimeout is how long an owner may take to answer a resync or a reset.
@@ -83,6 +87,7 @@ func (s *Store) ask(ctx context.Context, owner uint64, req store.Request, silenc
 	key, registration := s.Keys.Request(owner, rand.Uint64()), s.Keys.Instance(owner)
 	sendCtx, cancel := request(ctx)
 	defer cancel()
+	began := time.Now()
 	sent, err := s.client.Txn(sendCtx).If(clientv3.Compare(clientv3.CreateRevision(registration), ">", 0)).
 		Then(clientv3.OpPut(key, string(store.Encode(req)))).Commit()
 	if err != nil {
@@ -99,6 +104,14 @@ func (s *Store) ask(ctx context.Context, owner uint64, req store.Request, silenc
 
 	waitCtx, cancel := context.WithTimeout(ctx, silence)
 	defer cancel()
+	if req.Claim == 0 {
+		wait := max(idleProbeTimeout, idleProbeTrips*time.Since(began))
+		go func() {
+			if pause(waitCtx, wait) && s.idleSince(waitCtx, owner, sent.Header.Revision) {
+				cancel()
+			}
+		}()
+	}
 	for response := range s.client.Watch(waitCtx, key, clientv3.WithRev(sent.Header.Revision)) {
 		for _, event := range response.Events {
 			if answer, _ := store.Decode[store.Request](event.Kv.Value); answer.Answered {
@@ -110,6 +123,21 @@ func (s *Store) ask(ctx context.Context, owner uint64, req store.Request, silenc
 		}
 	}
 	return errSilent
+}
+
+// idleSince reports whether an instance is known to have committed no head after a revision.
+// One that has is alive and busy, and its answer may be queued behind its commits.
+func (s *Store) idleSince(ctx context.Context, instance uint64, revision int64) bool {
+	response, err := s.read(ctx, clientv3.OpGet(s.Keys.Heads(), clientv3.WithPrefix(), clientv3.WithMinModRev(revision+1)))
+	if err != nil {
+		return false
+	}
+	for _, value := range valuesOf(response, 0) {
+		if head, err := store.Decode[store.Head](value); err != nil || head.Owner == instance {
+			return false
+		}
+	}
+	return true
 }
 
 // AnswerRequests calls answer, concurrently, for each request to this instance, until the registration ends.

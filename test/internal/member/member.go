@@ -39,6 +39,7 @@ func Main() {
 	cfg.ListenClientUrls, cfg.AdvertiseClientUrls = urls(c.Client), urls(c.Client)
 	cfg.ListenPeerUrls, cfg.AdvertisePeerUrls = urls(c.Peer), urls(c.AdvertisedPeer)
 	cfg.QuotaBackendBytes, cfg.LogLevel = c.Quota, "fatal"
+	cfg.EnablePprof = true
 	cfg.AutoCompactionMode, cfg.AutoCompactionRetention = embed.CompactorModePeriodic, "1m"
 	etcd, err := embed.StartEtcd(cfg)
 	if err == nil {
