@@ -18,7 +18,7 @@ func (s *Store) Via(pce string) *Store {
 	if pce == "" {
 		return s
 	}
-	return &Store{Keys: s.Keys.Via(pce), client: s.client, loads: s.loads}
+	return &Store{Keys: s.Keys.Via(pce), client: s.client}
 }
 
 // AllPeers is Peers with the routers that are known through other PCEs. Each router is there once, by its freshest source.

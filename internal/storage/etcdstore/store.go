@@ -21,12 +21,8 @@ import (
 const (
 	// requestTimeout bounds every request.
 	requestTimeout = 5 * time.Second
-	// loadTimeout bounds all attempts to read one PCC.
-	loadTimeout = 7 * time.Second
 	// retryPause follows a failure that is tried again.
 	retryPause = 250 * time.Millisecond
-	// maxLoads bounds the PCCs that are being read at once.
-	maxLoads = 32
 )
 
 // Options says how to reach etcd.
@@ -61,7 +57,7 @@ type Store struct {
 	Keys   store.Keys
 	client *clientv3.Client
 	batch  batcher
-	loads  chan struct{}
+	loads  loader
 	// probeCache caches a func() bool for each instance that was recently probed.
 	probeCache sync.Map
 	history    historyCheck
@@ -69,7 +65,7 @@ type Store struct {
 
 // New returns the store of the cluster with this name.
 func New(client *clientv3.Client, cluster string) *Store {
-	return &Store{Keys: store.KeysOf(cluster), client: client, loads: make(chan struct{}, maxLoads), history: historyCheck{running: make(chan struct{}, 1)}}
+	return &Store{Keys: store.KeysOf(cluster), client: client, history: historyCheck{running: make(chan struct{}, 1)}}
 }
 
 // request adds requestTimeout, and makes an etcd member without a leader fail the request at once.
@@ -111,30 +107,6 @@ func valuesOf(response *clientv3.TxnResponse, i int) map[string][]byte {
 		values[string(kv.Key)] = kv.Value
 	}
 	return values
-}
-
-// Load reads and verifies all that is stored for a PCC.
-func (s *Store) Load(ctx context.Context, id string) (*store.Snapshot, error) {
-	select {
-	case s.loads <- struct{}{}:
-		defer func() { <-s.loads }()
-	case <-ctx.Done():
-		return nil, ctx.Err()
-	}
-	// Retry, so that a leader election or one dead member does not fail a router's first reconnect.
-	ctx, cancel := context.WithTimeout(ctx, loadTimeout)
-	defer cancel()
-	for {
-		response, err := s.readTrusted(ctx, clientv3.OpGet(s.Keys.Head(id)), getPrefix(s.Keys.Chunks(id)),
-			clientv3.OpGet(s.Keys.Plan(id)), clientv3.OpGet(s.Keys.Labels(id)))
-		if err == nil {
-			raw := store.Raw{Head: valueOf(response, 0), Chunks: valuesOf(response, 1), Plan: valueOf(response, 2), Labels: valueOf(response, 3)}
-			return s.Keys.Read(id, raw), nil
-		}
-		if !pause(ctx, retryPause) {
-			return nil, err
-		}
-	}
 }
 
 // pause waits, and reports whether ctx is still live.

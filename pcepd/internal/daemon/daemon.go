@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"log/slog"
 	"os"
-	"runtime/debug"
 	"strings"
 	"time"
 
@@ -43,9 +42,8 @@ func Run(ctx context.Context, o Options) error {
 	if err != nil {
 		return err
 	}
-	// The LSPs are most of the heap and have no pointers, so collecting more often costs little.
 	if os.Getenv("GOGC") == "" {
-		debug.SetGCPercent(40)
+		paceCollector()
 	}
 	adminSocket, err := listen(ctx, o.Log, "the admin API", o.Admin)
 	if err != nil {

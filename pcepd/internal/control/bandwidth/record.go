@@ -69,11 +69,16 @@ func (r record) reservation(router network.Router, floor uint64) (total Reservat
 	return total
 }
 
+// maxUnflushed bounds the memory of a count. Each flush costs a pass over the IGP's trees.
+const maxUnflushed = 1 << 18
+
 // counter adds up the reservations of many LSPs.
 type counter struct {
 	traffic *te.Traffic
 	load    []float64
 	routes  lspstate.RouteCache
+	// unflushed counts the routes in traffic.
+	unflushed int
 }
 
 // count adds a record's reservation, or with sign -1 subtracts it. The total is in load after flush.
@@ -90,6 +95,9 @@ func (c *counter) count(router network.Router, r record, sign float64) {
 		}
 	} else if from := router.HeadEnd(r.source()); bits > 0 && from != ted.None {
 		c.traffic.Add(from, c.routes.Parse(route), sign*float64(bits))
+		if c.unflushed++; c.unflushed == maxUnflushed {
+			c.flush()
+		}
 	}
 }
 
@@ -99,5 +107,6 @@ func newCounter(n *te.Network) *counter {
 
 func (c *counter) flush() []float64 {
 	c.traffic.AddTo(c.load)
+	c.unflushed = 0
 	return c.load
 }
