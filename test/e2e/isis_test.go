@@ -101,9 +101,9 @@ func (r *isisRouter) inside(command ...string) []string {
 	return append([]string{"nsenter", "--target", r.pid, "--net", "--uts"}, command...)
 }
 
-func (r *isisRouter) run(command ...string) string {
+func (r *isisRouter) run(command ...string) {
 	r.t.Helper()
-	return run(r.t, r.inside(command...)...)
+	run(r.t, r.inside(command...)...)
 }
 
 func (r *isisRouter) start(config string) {

@@ -27,22 +27,24 @@ func (c *cluster) awaitOtherSite(what string, want func(v1alpha1.PCEPeerStatus) 
 	return status
 }
 
-// awaitLSP waits until a cluster has an LSP of a router that is as wanted.
-func (c *cluster) awaitLSP(what, router string, want func(admin.LSP) bool) {
+const twoSitesRouter = "192.0.2.141"
+
+// awaitLSP waits until a cluster has an LSP of the FRR router that is as wanted.
+func (c *cluster) awaitLSP(what string, want func(admin.LSP) bool) {
 	c.t.Helper()
 	eventually(c.t, what, func() error {
 		api, err := c.admin()
 		if err != nil {
 			return err
 		}
-		lsps, err := api.LSPs(c.t.Context(), router)
+		lsps, err := api.LSPs(c.t.Context(), twoSitesRouter)
 		return cmp.Or(err, expect(slices.ContainsFunc(lsps, want), "%+v", lsps))
 	})
 }
 
 func TestTwoSites(t *testing.T) {
 	t.Parallel()
-	const source = "192.0.2.141"
+	const source = twoSitesRouter
 	// East dials, and reaches west through its relay.
 	east, west := newNamespace(t), newNamespace(t)
 	east.apply(resource("PCECluster", "core", smallEtcd, "replicas: 1", "admission: Any", "speakerEntityID: east"))
@@ -72,14 +74,14 @@ policy color 1 endpoint 192.0.2.104
  candidate-path preference 100 name main dynamic
   metric te 10
  exit
-exit`, east.address(), source)+explicitPolicy("gold", 2))
+exit`, east.address(), source) + explicitPolicy("gold", 2))
 	computed := func(delegated bool, hops ...string) func(admin.LSP) bool {
 		return func(l admin.LSP) bool {
 			return l.Name == "computed-main" && l.Via == "" && l.Delegated == delegated && slices.Equal(l.Hops, hops)
 		}
 	}
-	east.awaitLSP("FRR delegates to east", source, computed(true, "16003", "16004"))
-	west.awaitLSP("and reports to west", source, func(l admin.LSP) bool { return l.Name == "gold-main" && l.Via == "" })
+	east.awaitLSP("FRR delegates to east", computed(true, "16003", "16004"))
+	west.awaitLSP("and reports to west", func(l admin.LSP) bool { return l.Name == "gold-main" && l.Via == "" })
 
 	options := one("eastern", pcc.Config{})
 	options.LSPs = 20
@@ -105,11 +107,11 @@ exit`, east.address(), source)+explicitPolicy("gold", 2))
 		})
 	}
 
-	east.awaitLSP("east has the delegation", source, computed(true, "16003", "16004"))
+	east.awaitLSP("east has the delegation", computed(true, "16003", "16004"))
 	east.kubectl("delete", "pcecluster", "core")
-	west.awaitLSP("without east, FRR delegates to west", source, computed(true, "16003", "16004"))
+	west.awaitLSP("without east, FRR delegates to west", computed(true, "16003", "16004"))
 	west.apply(diamond(source, 50))
-	west.awaitLSP("which controls the policy", source, computed(true, "16004"))
+	west.awaitLSP("which controls the policy", computed(true, "16004"))
 	eventually(t, "and says that east is gone", func() error {
 		other := get[v1alpha1.PCEPeer](west, "other")
 		return hasReason(other, other.Status.Conditions, "Ready", "SessionDown")

@@ -69,7 +69,7 @@ func Import(o Options, files ...File) (*Result, error) {
 		return nil, err
 	}
 	defaults := b.fillIn()
-	return &Result{Spec: b.spec, Warnings: n.warnings.list(), Defaults: defaults}, nil
+	return &Result{Spec: b.spec, Warnings: n.list(), Defaults: defaults}, nil
 }
 
 var (

@@ -13,7 +13,7 @@ import (
 )
 
 // sent checks all that the PCE has sent since the last check.
-func (b *backbone) sent(want ...string) *backbone {
+func (b *backbone) sent(want ...string) {
 	b.t.Helper()
 	var got []string
 	for line := range strings.Lines(b.text.String()) {
@@ -24,7 +24,6 @@ func (b *backbone) sent(want ...string) *backbone {
 	if b.text.Reset(); strings.Join(got, "; ") != strings.Join(want, "; ") {
 		b.t.Fatalf("the PCE sent %q, want %q", got, want)
 	}
-	return b
 }
 
 func TestANinthMemberIsRefused(t *testing.T) {
@@ -34,8 +33,8 @@ func TestANinthMemberIsRefused(t *testing.T) {
 	}
 	b.text.Reset()
 	b.delegate("a", "z", 1, rsvp, dag("L")).sent("PCErr 26/2 PLSP=1", "PCUpd SRP=9 PLSP=1")
-	b.ask("a", b.request(1, "a", "z", dag("L"))).sent("PCErr RP=1 26/2")
-	b.ask("a", b.request(2, "a", "z", &pcep.Association{Type: 4, Source: node(1)})).sent("PCErr RP=2 26/1")
+	b.ask(b.request(1, "z", dag("L"))).sent("PCErr RP=1 26/2")
+	b.ask(b.request(2, "z", &pcep.Association{Type: 4, Source: node(1)})).sent("PCErr RP=2 26/1")
 }
 
 func TestAGroupGoesRoundAMemberThatDoesNotObey(t *testing.T) {
@@ -58,9 +57,9 @@ func TestProtectionChoosesTheSID(t *testing.T) {
 	b.cfg.Topology.Links[0].ADetails = &topology.InterfaceDetails{ProtectedSID: 25000}
 	b.apply()
 	ask := func(flags uint8) *backbone {
-		request := b.request(1, "a", "x", &pcep.LSPA{Flags: flags})
+		request := b.request(1, "x", &pcep.LSPA{Flags: flags})
 		request[0].(*pcep.RP).TLVs = pcep.TLVs{pcep.SetupSR.TLV()}
-		return b.ask("a", request)
+		return b.ask(request)
 	}
 	ask(0).sent("PCRep RP=1 [24000]")
 	ask(1).sent("PCRep RP=1 [25000]")

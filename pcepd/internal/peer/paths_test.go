@@ -37,9 +37,9 @@ func protection(protecting uint32) *pcep.Association {
 	return &pcep.Association{Type: lspstate.AssociationProtection, ID: 1, Source: node(1), TLVs: pcep.TLVs{pcep.Uint32TLV(38, protecting)}}
 }
 
-func (b *backbone) maintain(m settings.Maintenance) *backbone {
+func (b *backbone) maintain(m settings.Maintenance) {
 	b.cfg.Maintenances = []settings.Maintenance{m}
-	return b.note("maintenance of %v", m.Outage).apply()
+	b.note("maintenance of %v", m.Outage).apply()
 }
 
 var pathTranscripts = map[string]func(*testing.T) *backbone{
@@ -75,13 +75,13 @@ var pathTranscripts = map[string]func(*testing.T) *backbone{
 		b := newBackbone(t, threeWays, "a")
 		svec := func(ids ...uint32) []pcep.Body { return []pcep.Body{&pcep.SVEC{Flags: 2, RequestIDs: ids}} }
 		to := func(id uint32, more ...pcep.Body) []pcep.Body { return b.request(id, "a", "z", more...) }
-		b.note("an SVEC").ask("a", svec(1, 2), to(1), to(2))
-		b.note("more than there are ways").ask("a", svec(1, 2, 3, 4), to(1), to(2), to(3), to(4))
-		b.note("a request is missing").ask("a", svec(1, 2), to(1))
+		b.note("an SVEC").ask(svec(1, 2), to(1), to(2))
+		b.note("more than there are ways").ask(svec(1, 2, 3, 4), to(1), to(2), to(3), to(4))
+		b.note("a request is missing").ask(svec(1, 2), to(1))
 		b.note("an LSP that is not delegated").make("a", "z", 1, rsvp, 0, dag("LT"), &pcep.ERO{Hops: b.strictHops("x", "z")})
-		b.note("replies go round it, and each other").ask("a", to(1, dag("LT"), bandwidth(10)), to(2, dag("LT")), to(3, dag("LT")))
-		b.note("a new path for that LSP itself").ask("a", to(4, &pcep.LSP{PLSPID: 1}, dag("LT")))
-		return b.note("other flags").ask("a", to(5, dag("N")))
+		b.note("replies go round it, and each other").ask(to(1, dag("LT"), bandwidth(10)), to(2, dag("LT")), to(3, dag("LT")))
+		b.note("a new path for that LSP itself").ask(to(4, &pcep.LSP{PLSPID: 1}, dag("LT")))
+		return b.note("other flags").ask(to(5, dag("N")))
 	},
 	"protection-group": func(t *testing.T) *backbone {
 		b := newBackbone(t, "a-x-y-z a-y:3 x-z:3", "a").delegate("a", "z", 1, rsvp, protection(0))
@@ -137,7 +137,7 @@ var pathTranscripts = map[string]func(*testing.T) *backbone{
 			}
 			return &pcep.IRO{Hops: hops}
 		}
-		b.note("a waypoint").ask("a", b.request(1, "a", "z", via("w"))).delegate("a", "z", 1, pcep.SetupSR, via("y"))
+		b.note("a waypoint").ask(b.request(1, "z", via("w"))).delegate("a", "z", 1, pcep.SetupSR, via("y"))
 		b.note("unprotected SIDs only").delegate("a", "z", 2, pcep.SetupSR, &pcep.LSPA{Flags: 2})
 		b.note("enforced protection of RSVP is handed back").delegate("a", "z", 3, rsvp, &pcep.LSPA{Flags: 3})
 		b.note("fewest labels").delegate("a", "z", 4, pcep.SetupSR, &pcep.Metric{Type: pcep.MetricSIDDepth}, via("x"))

@@ -117,12 +117,14 @@ func (b *backbone) strictHops(names ...string) (hops []pcep.Hop) {
 	return hops
 }
 
-// request is a PCReq's objects for one RSVP path.
-func (b *backbone) request(id uint32, from, to string, more ...pcep.Body) []pcep.Body {
-	return append([]pcep.Body{&pcep.RP{RequestID: id}, &pcep.EndPoints{Source: b.address(from), Destination: b.address(to)}}, more...)
+// request is a PCReq's objects for one RSVP path from a.
+func (b *backbone) request(id uint32, to string, more ...pcep.Body) []pcep.Body {
+	return append([]pcep.Body{&pcep.RP{RequestID: id}, &pcep.EndPoints{Source: b.address("a"), Destination: b.address(to)}}, more...)
 }
 
-func (b *backbone) ask(name string, bodies ...[]pcep.Body) *backbone {
+// ask sends a PCReq from a.
+func (b *backbone) ask(bodies ...[]pcep.Body) *backbone {
+	const name = "a"
 	m := pcep.NewMessage(pcep.MsgPCReq, slices.Concat(bodies...)...)
 	for i := range m.Objects {
 		m.Objects[i].Mandatory = true

@@ -99,7 +99,7 @@ func (r *relayed) fromPCE(c *conn, data []byte) {
 }
 
 // routerThere is whether the router's TCP would acknowledge.
-func (l *leg) routerThere() bool { return l.relayed.leg == l && l.core == l.router.core }
+func (l *leg) routerThere() bool { return l.leg == l && l.core == l.router.core }
 
 func (l *leg) atRouter(do func()) {
 	if l.routerThere() {

@@ -96,7 +96,7 @@ func (h *holder) loop(stop context.Context) {
 			m.Configure(time.Now(), h.config.Load())
 		case <-leaving:
 			leaving = nil
-			defer time.AfterFunc(leaveTimeout, cancel).Stop() //nolint:gocritic // it happens once
+			defer time.AfterFunc(leaveTimeout, cancel).Stop()
 			m.Leave(time.Now(), errors.New("the instance is stopping"))
 		case <-ctx.Done():
 			return

@@ -81,8 +81,8 @@ func (f *frontier) loopFree(limit uint64) (Path, error) {
 			return path, err
 		}
 		seen, repeat := map[ted.NodeIndex]bool{f.From: true}, ted.NodeIndex(none)
-		for id, s := int32(0), &f.goal; s.parent != none; s = &f.s.states[id] {
-			if id = s.parent; seen[s.node] {
+		for s := &f.goal; s.parent != none; s = &f.s.states[s.parent] {
+			if seen[s.node] {
 				repeat = s.node
 			}
 			seen[s.node] = true

@@ -124,7 +124,7 @@ func (g *Group) gather(r *Registry, n *network.Network, association lspstate.Gro
 	} else if !found {
 		unplaced = append(unplaced, self)
 	}
-	all := append(placed, unplaced...)
+	all := slices.Concat(placed, unplaced)
 	flags := all[0].flags & commonFlags
 	all = slices.DeleteFunc(all, func(m member) bool { return m.flags&commonFlags != flags })
 	g.members = all[:min(len(all), te.MaxMembers)]

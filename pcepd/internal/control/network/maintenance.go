@@ -72,7 +72,7 @@ func (t *TED) DeparturesPerSecond() (limit int) {
 // After returns the network once a part of it has failed. It must have a TED.
 func (n *Network) After(failure topology.Outage) *Network {
 	t, after := *n.TED, *n
-	t.Network, t.first = t.Network.After(failure), new(int)
+	t.Network, t.first = t.After(failure), new(int)
 	after.TED = t.applyMaintenances()
 	return &after
 }

@@ -92,42 +92,53 @@ func (b *Batch) Place(ctx context.Context, d *Decision, problem Problem) *Move {
 	best, err := p.search(ctx)
 	none, _ := errors.AsType[*te.NoPath](err)
 	d.Starved = best.Starved || none != nil && none.Starved
+	if err != nil && (reason != "" || p.Group != nil) {
+		return p.noPath(d, err, reason, awaited)
+	}
+	return p.conclude(d, p.choose(best, err == nil, reason, detail))
+}
+
+// choose returns the move to make, with no reason if there is none. Reason is the current path's fault, if it has one.
+func (p *placing) choose(best te.Path, found bool, reason admin.Reason, detail string) Move {
 	next := Move{ERO: best.ERO, Route: best.Route, Reason: reason, Detail: detail}
 	switch {
-	case err != nil && (reason != "" || p.Group != nil):
-		return p.noPath(d, err, reason, awaited)
 	case p.Group != nil && reason == "":
 		next.Reason, next.Detail = p.groupReason()
-	case err == nil && reason == "":
+	case found && reason == "":
 		next.Reason, next.Detail = p.gain(best)
-	case err == nil && !p.Resize && lspstate.SameRoute(best.ERO, p.current.ERO):
+	case found && !p.Resize && lspstate.SameRoute(best.ERO, p.current.ERO):
 		next.Reason = ""
 	}
 	if next.Reason == "" && p.Resize {
 		next = Move{ERO: p.current.ERO, Route: p.current.Route, Reason: admin.ReasonResized, Detail: "the LSP was to have another bandwidth"}
 	}
-	if next.Reason == "" && p.Resignal && err == nil {
+	if next.Reason == "" && p.Resignal && found {
 		next.Reason, next.Detail = admin.ReasonSignallingFailed, "the router reported the LSP as down"
 	}
+	return next
+}
+
+// conclude makes the last checks on a move, and returns what Place does.
+func (p *placing) conclude(d *Decision, next Move) *Move {
 	switch {
 	case next.Reason == "":
 		reason, detail := p.whyStay(d.Starved)
-		d.Leave(b.Now, admin.StateOnPath, reason, detail)
+		d.Leave(p.Now, admin.StateOnPath, reason, detail)
 		return p.prepare(p.current)
 	case p.blind(next):
 		d.Unplaced = true
-		d.Leave(b.Now, admin.StateOnPath, admin.ReasonStaleTopology, "the PCE has lost sight of this part of the network, and moves nothing in it")
+		d.Leave(p.Now, admin.StateOnPath, admin.ReasonStaleTopology, "the PCE has lost sight of this part of the network, and moves nothing in it")
 		return p.prepare(p.current)
 	}
 	if p.mustWait() {
-		d.Leave(b.Now, admin.StateUpdating, admin.ReasonDisjointness, "waiting for another member of "+p.Group.Name+" to move first")
+		d.Leave(p.Now, admin.StateUpdating, admin.ReasonDisjointness, "waiting for another member of "+p.Group.Name+" to move first")
 		return nil
 	}
 	move := p.prepare(next)
 	// A path that crosses one LAN twice, say, fits link by link and not as a whole.
-	if move.booking != nil && !b.Load.Admits(move.booking) {
+	if move.booking != nil && !p.Load.Admits(move.booking) {
 		d.Starved, d.Unplaced = true, true
-		d.Leave(b.Now, admin.StateNoPath, admin.Reason(te.NoBandwidth.String()), "the best path does not have the bandwidth free")
+		d.Leave(p.Now, admin.StateNoPath, admin.Reason(te.NoBandwidth.String()), "the best path does not have the bandwidth free")
 		return nil
 	}
 	d.Links = p.appendLinks(d.Links, next.Route)

@@ -131,7 +131,8 @@ func (r *Request) searchDiverse(ctx context.Context, b *placement.Batch, q te.Qu
 	var reported []te.Member
 	seen := map[string]bool{}
 	for _, other := range set.requests {
-		m, vector := te.Member{Query: q}, uint32(0)
+		var vector uint32
+		m := te.Member{Query: q}
 		if other == r {
 			self = len(group.Members)
 		} else if m.Query, vector = other.query(n); vector != 0 {
