@@ -44,7 +44,6 @@ func (c *cluster) awaitLSP(what string, want func(admin.LSP) bool) {
 
 func TestTwoSites(t *testing.T) {
 	t.Parallel()
-	const source = twoSitesRouter
 	// East dials, and reaches west through its relay.
 	east, west := newNamespace(t), newNamespace(t)
 	east.apply(resource("PCECluster", "core", smallEtcd, "replicas: 1", "admission: Any", "speakerEntityID: east"))
@@ -54,11 +53,11 @@ func TestTwoSites(t *testing.T) {
 	east.apply(resource("PCEPeer", "other", "cluster: core, speakerEntityID: west, address: "+west.address()))
 	west.apply(resource("PCEPeer", "other", "cluster: core, speakerEntityID: east, address: "+east.address()))
 	for _, c := range []*cluster{east, west} {
-		c.apply(peer("head", "addresses: ["+source+"]"), diamond(source, 1))
+		c.apply(peer("head", "addresses: ["+twoSitesRouter+"]"), diamond(twoSitesRouter, 1))
 		c.awaitTopology("Accepted")
 	}
 
-	router := startFRR(t, source, west.address(), "")
+	router := startFRR(t, twoSitesRouter, west.address(), "")
 	router.configure(fmt.Sprintf(`
 pcep
  pce preferred
@@ -74,7 +73,7 @@ policy color 1 endpoint 192.0.2.104
  candidate-path preference 100 name main dynamic
   metric te 10
  exit
-exit`, east.address(), source) + explicitPolicy("gold", 2))
+exit`, east.address(), twoSitesRouter) + explicitPolicy("gold", 2))
 	computed := func(delegated bool, hops ...string) func(admin.LSP) bool {
 		return func(l admin.LSP) bool {
 			return l.Name == "computed-main" && l.Via == "" && l.Delegated == delegated && slices.Equal(l.Hops, hops)
@@ -102,7 +101,7 @@ exit`, east.address(), source) + explicitPolicy("gold", 2))
 			}
 		}
 		eventually(t, "FRR is back at that site", func() error {
-			p, err := replaced.stored(source)
+			p, err := replaced.stored(twoSitesRouter)
 			return cmp.Or(err, expect(p.Via == "" && p.Session == admin.Up && p.Sync == admin.Synced, "%+v", p))
 		})
 	}
@@ -110,7 +109,7 @@ exit`, east.address(), source) + explicitPolicy("gold", 2))
 	east.awaitLSP("east has the delegation", computed(true, "16003", "16004"))
 	east.kubectl("delete", "pcecluster", "core")
 	west.awaitLSP("without east, FRR delegates to west", computed(true, "16003", "16004"))
-	west.apply(diamond(source, 50))
+	west.apply(diamond(twoSitesRouter, 50))
 	west.awaitLSP("which controls the policy", computed(true, "16004"))
 	eventually(t, "and says that east is gone", func() error {
 		other := get[v1alpha1.PCEPeer](west, "other")

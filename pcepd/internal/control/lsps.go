@@ -138,7 +138,7 @@ func (l *lsps) read(plspID uint32, tunnel lspdb.Tunnel, changed bool) {
 		u.Denied = false
 		l.schedule.SetUpdate(l.keyOf(plspID), u, l.now)
 	}
-	if owner != "" {
+	if owner != "" && changed {
 		l.checkRevocation(plspID, l.schedule.Get(schedule.Key{Intent: owner}), tunnel)
 	}
 	entry := l.schedule.Get(key)
@@ -164,6 +164,7 @@ func (l *lsps) read(plspID uint32, tunnel lspdb.Tunnel, changed bool) {
 }
 
 // checkRevocation is RFC 8281 section 6: a router may not take back an LSP that a PCE made.
+// What an earlier session reported does not count: the delegation ended with that session.
 func (l *lsps) checkRevocation(plspID uint32, entry *schedule.Entry, tunnel lspdb.Tunnel) {
 	const errCannotRevoke pcep.ErrorCode = 19<<8 | 7
 	was := entry.Delegated == plspID

@@ -51,10 +51,14 @@ func TestDelegationThatCannotBeServedIsReturned(t *testing.T) {
 			worse := path(1, "a", delegatedUp, []uint32{16003, 16004}, constraint)
 			p := networked(t).synced("pe1").reports(worse)
 			sent := pceptest.Messages(p.received)
+			want := []string{returned}
+			if _, ok := constraint.(*pcep.Association); ok { // RFC 8697 section 6.4
+				want = []string{"PCErr 26/1 PLSP=1", returned}
+			}
 			// The second report was on its way already.
-			p.expect(returned).reports(worse).expect().reports(answering(1, path(1, "a", pcep.LSPAdministrative, []uint32{16003, 16004}, constraint))).
+			p.expect(want...).reports(worse).expect().reports(answering(1, path(1, "a", pcep.LSPAdministrative, []uint32{16003, 16004}, constraint))).
 				wait(time.Hour).expect().explains(1, "Returned, Unsupported: this PCE cannot honour")
-			if flags := pcep.First[*pcep.LSP](sent[0].Objects).Flags; flags != pcep.LSPAdministrative {
+			if flags := pcep.First[*pcep.LSP](sent[len(sent)-1].Objects).Flags; flags != pcep.LSPAdministrative {
 				t.Errorf("the flags are %#x: without A the router shuts the LSP down", flags)
 			}
 		})

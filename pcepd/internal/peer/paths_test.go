@@ -74,7 +74,7 @@ var pathTranscripts = map[string]func(*testing.T) *backbone{
 	"rfc8800-requests": func(t *testing.T) *backbone {
 		b := newBackbone(t, threeWays, "a")
 		svec := func(ids ...uint32) []pcep.Body { return []pcep.Body{&pcep.SVEC{Flags: 2, RequestIDs: ids}} }
-		to := func(id uint32, more ...pcep.Body) []pcep.Body { return b.request(id, "a", "z", more...) }
+		to := func(id uint32, more ...pcep.Body) []pcep.Body { return b.request(id, "z", more...) }
 		b.note("an SVEC").ask(svec(1, 2), to(1), to(2))
 		b.note("more than there are ways").ask(svec(1, 2, 3, 4), to(1), to(2), to(3), to(4))
 		b.note("a request is missing").ask(svec(1, 2), to(1))
