@@ -1,6 +1,6 @@
 version: "2"
 run:
-  build-tags: [e2e, chaos, bench]
+  build-tags: [e2e, nodes, chaos, bench]
   timeout: 20m
 linters:
   default: standard

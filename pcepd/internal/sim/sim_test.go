@@ -13,8 +13,9 @@ import (
 )
 
 var (
-	seeds   = flag.Uint64("seeds", 200, "how many seeds each scenario runs")
-	oneSeed = flag.Uint64("seed", 0, "run only this seed, with its trace")
+	seeds    = flag.Uint64("seeds", 200, "how many seeds each scenario runs")
+	failures = flag.Uint64("failures", 1, "stop a scenario after this many seeds have failed")
+	oneSeed  = flag.Uint64("seed", 0, "run only this seed, with its trace")
 )
 
 // simulate disturbs a world for a while, then leaves it alone until it must have converged.
@@ -62,16 +63,17 @@ func runSeeds(t *testing.T, scenario func(uint64, func(string, ...any)) *world, 
 		return
 	}
 	var (
-		next    atomic.Uint64
-		workers sync.WaitGroup
-		mu      sync.Mutex
-		seen    = map[string]int{}
+		next, failed atomic.Uint64
+		workers      sync.WaitGroup
+		mu           sync.Mutex
+		seen         = map[string]int{}
 	)
 	for range runtime.GOMAXPROCS(0) {
 		workers.Go(func() {
-			for seed := next.Add(1); seed <= *seeds && !t.Failed(); seed = next.Add(1) {
+			for seed := next.Add(1); seed <= *seeds && failed.Load() < *failures; seed = next.Add(1) {
 				w := scenario(seed, nil)
 				if w.err != nil {
+					failed.Add(1)
 					t.Errorf("seed %d: %v", seed, w.err)
 				}
 				mu.Lock()

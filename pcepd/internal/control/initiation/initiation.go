@@ -3,6 +3,7 @@
 package initiation
 
 import (
+	"cmp"
 	"context"
 	"strings"
 
@@ -95,7 +96,7 @@ func (i *intent) observe() {
 		}
 		// Any report since a request is all the acceptance of its bandwidth that some routers give.
 		if fulfilled == nil && u.Request == creating && len(u.Promises) > 0 {
-			fulfilled = &u.Promises[len(u.Promises)-1]
+			fulfilled = cmp.Or(placement.WithBandwidth(u.Promises, newest.Bandwidth()), &u.Promises[len(u.Promises)-1])
 		}
 		if fulfilled != nil && (before.AskedOn != 0 || before.Request == creating) {
 			r.Bandwidth = fulfilled.Bits
@@ -149,9 +150,10 @@ func (i *intent) withdraw() {
 		i.d.Explain(admin.StateUpdating, admin.ReasonIntentDeleted, "waiting for the LSP that was just asked for")
 		i.set(admin.Deleting, i.d.Message)
 	case !ours:
-		i.d.Update, i.record.PCECCPaths, i.record.Bandwidth = placement.Update{}, nil, 0
-		i.d.Explain(admin.StateNoPath, admin.ReasonIntentDeleted, "the intent is deleted")
-		if i.set(admin.Deleted, ""); i.spec == nil {
+		i.record.PCECCPaths, i.record.Bandwidth, i.d.Update.Denied = nil, 0, false
+		i.d.Leave(i.Now, admin.StateNoPath, admin.ReasonIntentDeleted, "the intent is deleted")
+		// The router may yet act on an unanswered create. Until that promise lapses, the record stays to delete the LSP.
+		if i.set(admin.Deleted, ""); i.spec == nil && !i.d.Update.Active() {
 			i.d.Intent = nil
 		}
 	case i.orphan():

@@ -63,7 +63,7 @@ func (i *intent) installed(path *lspstate.Path) {
 		if path.ErrorCode != 0 {
 			i.record.Message += fmt.Sprintf(", with LSP error %d", path.ErrorCode)
 		}
-	case !sameBandwidth(path.Bandwidth(), wanted):
+	case !placement.SameBandwidth(path.Bandwidth(), wanted):
 		i.set(admin.Installed, fmt.Sprintf("the router reports a bandwidth of %d bit/s, not %d", path.Bandwidth(), wanted))
 	default:
 		i.set(admin.Installed, "")
@@ -102,9 +102,6 @@ func (i *intent) installLabels(request placement.Request, m message) {
 	i.d.Explain(admin.StateUpdating, request.Reason, request.Detail)
 	i.set(admin.Installing, fmt.Sprintf("waiting for the labels on %s: it may be away, lack the capability, or have no label free", waitsFor))
 }
-
-// sameBandwidth allows for the 32-bit float that carries it.
-func sameBandwidth(a, b uint64) bool { return max(a, b)-min(a, b) <= max(a, b)>>21 }
 
 // problem returns what to place, or else stops and says why.
 func (i *intent) problem() (p placement.Problem, ends *pcep.EndPoints, ok bool) {
@@ -147,7 +144,7 @@ func (i *intent) problem() (p placement.Problem, ends *pcep.EndPoints, ok bool) 
 		return p, nil, false
 	}
 	if newest, wanted := i.lsp.Newest(), spec.Constraints.Bandwidth; newest != nil {
-		p.Resize = i.record.Bandwidth != wanted && !sameBandwidth(newest.Bandwidth(), wanted)
+		p.Resize = i.record.Bandwidth != wanted && !placement.SameBandwidth(newest.Bandwidth(), wanted)
 		if !p.Resize {
 			i.record.Bandwidth, p.Accepted = wanted, wanted
 		}

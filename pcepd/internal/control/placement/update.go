@@ -101,7 +101,7 @@ func (u Update) Asking(now time.Time, request string, promise *store.Promise) Up
 	u.RetryAt = now.Add(min(firstRetry<<min(tries, 10), lastRetry)).UnixMilli()
 	if promise != nil {
 		u.Promises = append(slices.DeleteFunc(u.Promises, func(p store.Promise) bool {
-			return p.Bits <= promise.Bits && slices.Equal(p.Route, promise.Route)
+			return p.Bits == promise.Bits && slices.Equal(p.Route, promise.Route)
 		}), *promise)
 	}
 	return u
@@ -152,7 +152,11 @@ func (u Update) Observe(now time.Time, lsp *lspstate.LSP, tunnel lspdb.Tunnel, u
 		!lspstate.SameRoute(lspstate.ParseRoute(u.Promises[last].Route), newest.ERO) {
 		return u, nil
 	}
+	// The path alone does not tell the last request from an earlier one with another bandwidth.
 	fulfilled := u.Promises[last]
+	if earlier := WithBandwidth(u.Promises, newest.Bandwidth()); !answers && earlier != nil && earlier.Bits != fulfilled.Bits {
+		return u, nil
+	}
 	// Requests are taken in order, so an answer to the last one ends all before it.
 	if u.Promises = u.Promises[:last]; answers {
 		u.Promises = nil
@@ -167,3 +171,16 @@ func (u Update) awaited() (store.Promise, bool) {
 	}
 	return u.Promises[len(u.Promises)-1], true
 }
+
+// WithBandwidth returns the last promise that has a reported bandwidth, or nil.
+func WithBandwidth(promises []store.Promise, bits uint64) *store.Promise {
+	for i, p := range slices.Backward(promises) {
+		if SameBandwidth(p.Bits, bits) {
+			return &promises[i]
+		}
+	}
+	return nil
+}
+
+// SameBandwidth allows for the 32-bit float that carries it.
+func SameBandwidth(a, b uint64) bool { return max(a, b)-min(a, b) <= max(a, b)>>21 }

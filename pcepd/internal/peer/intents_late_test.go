@@ -1,0 +1,45 @@
+package peer
+
+import (
+	"testing"
+	"time"
+
+	"github.com/pce-operator/pce-operator/pcepd/pcep"
+)
+
+// RFC 8281 section 6 forbids revoking on an active session. Between sessions the LSP becomes an orphan by itself.
+func TestOrphanAfterASkippedSyncIsNoRevocation(t *testing.T) {
+	c, _ := intending(t)
+	connect := func(version pcep.DBVersion) *conn {
+		p := c.dial().send(open("pe1", "UIS", version, srCapability(4, pcep.SetupSR)), keepalive)
+		p.take()
+		return p
+	}
+	versioned := func(version pcep.DBVersion, flags pcep.LSPFlags) pcep.Message {
+		m := path(9, made, flags, viaP2)
+		lsp := pcep.First[*pcep.LSP](m.Objects)
+		lsp.TLVs = append(lsp.TLVs, version.TLV())
+		return m
+	}
+	connect(0).report(marker(1)).expect(create).reports(versioned(2, ours)).phase("Installed").drop()
+	connect(2).shows("Synced, last Skipped 0 +0 ~0 -0").reports(versioned(3, pcep.LSPCreate)).expect("PCInitiate SRP=1 PLSP=9 D")
+}
+
+func TestLateCreateWithAnOlderBandwidthIsResized(t *testing.T) {
+	c, intent := intending(t)
+	intent.Constraints.Bandwidth = 80
+	p := c.synced("pe1").expect(create + " BW=80")
+	intent.Constraints.Bandwidth = 0
+	p.reconfigure().wait(10 * time.Second).expect("PCInitiate SRP=2 PLSP=0 D " + srViaP2).
+		reports(path(9, made, ours, viaP2, bandwidth(80))).expect("PCUpd SRP=3 PLSP=9 D " + srViaP2 + " BW=0")
+}
+
+func TestCreateThatIsObeyedAfterTheIntentWentIsReservedAndUndone(t *testing.T) {
+	c, intent := intending(t)
+	intent.Constraints.Bandwidth = 80
+	p := c.synced("pe1").expect(create + " BW=80")
+	c.cfg.Intents = nil
+	p.reconfigure().wait(20 * time.Second).send(pcreq(1, pcep.SetupSR, 4, bandwidth(80))).expect("PCRep RP=1 " + srViaP3 + " BW=80").
+		reports(path(9, made, ours, viaP2, bandwidth(80))).expect("PCInitiate SRP=2 SRP-R PLSP=9 D").
+		reports(path(9, made, ours|remove, nil)).wait(2 * time.Minute).phase("")
+}
