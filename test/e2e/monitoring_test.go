@@ -25,8 +25,9 @@ func TestChartMonitorsMetricsThatExist(t *testing.T) {
 		wantMatch(t, rendered, "^kind: "+kind)
 	}
 
-	// Some metrics appear only once there has been a sync, a resync or an error.
+	// Some metrics appear only once there has been a sync, a resync or an error, or there is another PCE.
 	c := newCluster(t, smallEtcd, "replicas: 1")
+	c.apply(resource("PCEPeer", "other", "cluster: core, speakerEntityID: other, address: 192.0.2.142"))
 	c.connect(one("undeclared", pcc.Config{}))
 	c.connect(fleet.Options{PCCs: 1, LSPs: 1}).declare().awaitEqual()
 	c.pce("resync", "pcc1")

@@ -3,6 +3,7 @@
 package e2e
 
 import (
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -84,7 +85,12 @@ exit`)
 
 	c.patch("replicas: 0")
 	c.kubectl("wait", "--for", "delete", "pods", "--selector", "app.kubernetes.io/name=pcepd", "--timeout", patience.String())
+	reports := func() string {
+		return regexp.MustCompile(`Message Report:.*`).FindString(router.show("sr-te pcep session"))
+	}
+	before := reports()
 	router.configure("segment-list other\n index 10 mpls label 16004\nexit\npolicy color 2 endpoint 192.0.2.99\n candidate-path preference 100 name main explicit segment-list other\nexit")
+	eventually(t, "FRR has reported the change", func() error { return expect(reports() != before, "%q", before) })
 	c.patch("replicas: 1")
 	awaitSync("what changed during an outage comes as a delta", "Delta")
 	awaitLSP("the PCE has the changed policy", "fixed-main", false, "16004")
