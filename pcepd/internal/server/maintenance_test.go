@@ -18,7 +18,7 @@ import (
 func samples(t *testing.T, names ...string) func(*settings.Config) {
 	var paths []string
 	for _, name := range names {
-		paths = append(paths, "../../../config/samples/"+name+".yaml")
+		paths = append(paths, "../../../config/samples/metro/"+name+".yaml")
 	}
 	cfg, warnings, err := manifest.Load(paths, "metro")
 	if err != nil || len(warnings) > 0 {
