@@ -43,3 +43,11 @@ func TestCreateThatIsObeyedAfterTheIntentWentIsReservedAndUndone(t *testing.T) {
 		reports(path(9, made, ours, viaP2, bandwidth(80))).expect("PCInitiate SRP=2 SRP-R PLSP=9 D").
 		reports(path(9, made, ours|remove, nil)).wait(2 * time.Minute).phase("")
 }
+
+func TestBandwidthThatAnEarlierSessionAskedForIsUndone(t *testing.T) {
+	p, intent := installed(t)
+	intent.Constraints.Bandwidth = 80
+	p.reconfigure().expect("PCUpd SRP=2 PLSP=9 D " + srViaP2 + " BW=80").drop()
+	intent.Constraints.Bandwidth = 0
+	p.syncing("pe1").reports(path(9, made, ours|sync, viaP2, bandwidth(80))).report(marker(0)).expect("PCUpd SRP=1 PLSP=9 D " + srViaP2 + " BW=0")
+}

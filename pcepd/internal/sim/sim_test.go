@@ -13,9 +13,10 @@ import (
 )
 
 var (
-	seeds    = flag.Uint64("seeds", 200, "how many seeds each scenario runs")
-	failures = flag.Uint64("failures", 1, "stop a scenario after this many seeds have failed")
-	oneSeed  = flag.Uint64("seed", 0, "run only this seed, with its trace")
+	seeds     = flag.Uint64("seeds", 200, "the last seed that each scenario runs")
+	firstSeed = flag.Uint64("from", 1, "the first seed")
+	failures  = flag.Uint64("failures", 1, "stop a scenario after this many seeds have failed")
+	oneSeed   = flag.Uint64("seed", 0, "run only this seed, with its trace")
 )
 
 // simulate disturbs a world for a while, then leaves it alone until it must have converged.
@@ -68,6 +69,7 @@ func runSeeds(t *testing.T, scenario func(uint64, func(string, ...any)) *world, 
 		mu           sync.Mutex
 		seen         = map[string]int{}
 	)
+	next.Store(*firstSeed - 1)
 	for range runtime.GOMAXPROCS(0) {
 		workers.Go(func() {
 			for seed := next.Add(1); seed <= *seeds && failed.Load() < *failures; seed = next.Add(1) {
@@ -86,7 +88,7 @@ func runSeeds(t *testing.T, scenario func(uint64, func(string, ...any)) *world, 
 	}
 	workers.Wait()
 
-	t.Logf("%d seeds: %v", *seeds, seen)
+	t.Logf("seeds %d to %d: %v", *firstSeed, *seeds, seen)
 	for _, what := range expected {
 		if seen[what] == 0 && !t.Failed() {
 			t.Errorf("no run had: %s", what)

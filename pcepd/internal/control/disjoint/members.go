@@ -23,6 +23,8 @@ type member struct {
 	ref
 	lsp   lspstate.LSP
 	flags uint32
+	// away means that its router has no session.
+	away bool
 }
 
 func (r *Registry) refs(k key) []ref {
@@ -61,6 +63,7 @@ func (r *Registry) reported(n *network.Network, k key, at ref) (member, bool) {
 	m.Query = te.Query{From: view.HeadEnd(m.lsp.Source), To: to, Setup: m.lsp.Setup, MSD: c.MSD, Constraints: c.Constraints, XRO: c.XRO, IRO: c.IRO}
 	m.track(pcc.pending[at.plspID])
 	m.Fixed = m.lsp.Delegation != lspstate.IsDelegated && !r.subdelegated(at) || c.Unsupported != nil || !known || !pcc.session.up || pcc.pending[at.plspID].stuck
+	m.away = !pcc.session.up
 	for _, group := range c.Groups {
 		if keyOf(group) == k {
 			m.flags = flagsOf(group)
@@ -98,7 +101,8 @@ func (r *Registry) intended(n *network.Network, name string) (member, bool) {
 	}
 	if pcc := r.routers[m.router]; pcc != nil {
 		m.track(pcc.intents[name])
-		m.Fixed = m.Fixed || pcc.intents[name].stuck || !pcc.session.up && len(m.Current) > 0
+		m.away = !pcc.session.up && len(m.Current) > 0
+		m.Fixed = m.Fixed || pcc.intents[name].stuck || m.away
 	}
 	if len(spec.Labels) > 0 {
 		m.Current, m.Fixed = nil, true
@@ -124,4 +128,9 @@ func queryOf(spec *settings.Intent, from, to ted.NodeIndex) te.Query {
 func (r *Registry) has(at ref, t lspdb.Tunnel) bool {
 	pcc := r.routers[at.router]
 	return pcc != nil && pcc.session.up && bytes.Equal(pcc.tunnels[at.plspID].Tunnel, t)
+}
+
+// AnyAway reports whether a member cannot be moved just now because its router has no session.
+func (g *Group) AnyAway() bool {
+	return slices.ContainsFunc(g.members, func(m member) bool { return m.away })
 }

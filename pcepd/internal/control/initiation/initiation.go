@@ -94,6 +94,10 @@ func (i *intent) observe() {
 		if !r.Ours {
 			r.Bandwidth = newest.Bandwidth()
 		}
+		// A bandwidth that was asked for and is reported has been accepted, whichever session asked.
+		if p := placement.WithBandwidth(before.Promises, newest.Bandwidth()); p != nil && p.Bits > 0 {
+			r.Bandwidth = p.Bits
+		}
 		// Any report since a request is all the acceptance of its bandwidth that some routers give.
 		if fulfilled == nil && u.Request == creating && len(u.Promises) > 0 {
 			fulfilled = cmp.Or(placement.WithBandwidth(u.Promises, newest.Bandwidth()), &u.Promises[len(u.Promises)-1])

@@ -19,6 +19,9 @@ func (p *placing) withdrawal(none *te.NoPath, reason admin.Reason, awaited bool)
 	case p.n.Stale() || none.Obstacle == te.TooHard || reason == admin.ReasonMaintenance:
 		// The path may well work.
 		return nil
+	case none.Obstacle == te.NotDisjoint && p.Group != nil && p.Group.AnyAway():
+		// The other member may make room as soon as its router is back from a failover.
+		return nil
 	case !p.Router.Settings.WithdrawOnNoPath && none.Obstacle != te.NotDisjoint: // RFC 8800 section 5.6
 		return nil
 	case awaited && len(p.current.ERO) == 0:
