@@ -87,6 +87,8 @@ type treeCache struct {
 	// limit is how many trees fit. If that is two for each node, all searches use whole trees.
 	limit   int
 	holdAll bool
+	// queues has the spare *queue of trees that are complete.
+	queues sync.Pool
 
 	mu      sync.Mutex
 	anycast map[string]*treeSlot
@@ -105,8 +107,14 @@ func (c *treeCache) init(nodes int) {
 }
 
 func (c *treeCache) fill(slot *treeSlot, t *tree) *tree {
+	spare, _ := c.queues.Get().(*queue)
+	if spare == nil {
+		spare = new(queue)
+	}
+	t.queue = append((*spare)[:0], t.queue...)
 	t.grow(unreachable)
-	t.queue = nil
+	*spare, t.queue = t.queue, nil
+	c.queues.Put(spare)
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	if slot.CompareAndSwap(nil, t) {

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/pce-operator/pce-operator/internal/protocol/lspdb"
@@ -135,21 +136,26 @@ func (db *DB) count(l *Load, n *network.Network, ids []string, accounts map[stri
 			return false
 		}
 	}
-	var promises []*promised
-	for _, id := range ids {
-		a := accounts[id]
+	promises := make([]*promised, len(ids))
+	var failed atomic.Bool
+	db.reported.inParts(n.Paths(), len(ids), full || len(ids)-len(db.counted) >= minParallel, func(c *counter, i int) {
+		a := accounts[ids[i]]
 		a.mu.Lock()
-		ok := a.count(db.reported, n, id, db.counted[id] != a)
-		if ok && reserves(&a.plan) {
-			promises = append(promises, a.currentPromises(l.counted))
+		defer a.mu.Unlock()
+		if failed.Load() || !a.count(c, n, ids[i], db.counted[ids[i]] != a) {
+			failed.Store(true)
+		} else if reserves(&a.plan) {
+			promises[i] = a.currentPromises(l.counted)
 		}
-		a.mu.Unlock()
-		if !ok {
-			return false
-		}
+	})
+	if failed.Load() {
+		return false
 	}
 	l.booked = slices.Clone(db.reported.flush())
 	for _, p := range promises {
+		if p == nil {
+			continue
+		}
 		for link, bits := range p.extra {
 			l.booked[link] += bits
 		}

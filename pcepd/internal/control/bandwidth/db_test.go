@@ -4,6 +4,7 @@ import (
 	"maps"
 	"math/rand/v2"
 	"slices"
+	"strconv"
 	"testing"
 	"time"
 
@@ -207,3 +208,13 @@ type unobserved struct{}
 
 func (unobserved) Reset(string)                     {}
 func (unobserved) Set(string, uint32, lspdb.Tunnel) {}
+
+func TestManyPCCsAreEachCountedOnce(t *testing.T) {
+	c := newCluster(t)
+	for i := range 101 {
+		c.commit(strconv.Itoa(i), nil, ct.Report{PLSPID: 1, Hops: ct.Hops(16004), Bits: 8})
+	}
+	c.has(808, 808, 0, 0)
+	c.commit("7", nil, ct.Report{PLSPID: 1, Hops: ct.Hops(3, 4), Bits: 8})
+	c.has(800, 800, 8, 8)
+}

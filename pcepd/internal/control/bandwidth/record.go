@@ -4,6 +4,8 @@ import (
 	"encoding/binary"
 	"iter"
 	"net/netip"
+	"runtime"
+	"sync"
 
 	"github.com/pce-operator/pce-operator/internal/protocol/lspdb"
 	"github.com/pce-operator/pce-operator/internal/protocol/lspstate"
@@ -109,4 +111,32 @@ func (c *counter) flush() []float64 {
 	c.traffic.AddTo(c.load)
 	c.unflushed = 0
 	return c.load
+}
+
+// minParallel is the fewest PCCs that are worth counting on all CPUs.
+const minParallel = 64
+
+// inParts calls count for each of some PCCs. If they are many and much is to be counted, each CPU takes a part.
+func (c *counter) inParts(n *te.Network, pccs int, much bool, count func(c *counter, i int)) {
+	parts := []*counter{c}
+	for much && pccs >= minParallel && len(parts) < runtime.GOMAXPROCS(0) {
+		parts = append(parts, newCounter(n))
+	}
+	run := func(part int) {
+		for i := part; i < pccs; i += len(parts) {
+			count(parts[part], i)
+		}
+		parts[part].flush()
+	}
+	var others sync.WaitGroup
+	for part := 1; part < len(parts); part++ {
+		others.Go(func() { run(part) })
+	}
+	run(0)
+	others.Wait()
+	for _, part := range parts[1:] {
+		for link, bits := range part.load {
+			c.load[link] += bits
+		}
+	}
 }
