@@ -59,8 +59,9 @@ func (c *Controller) Round(now time.Time, serving bool, load *bandwidth.Load) (s
 }
 
 // takeUpReply frees a reply's bandwidth in the same commit that stores the LSP that took its path.
+// An LSP that has been sent a path of its own fulfils that promise, and no reply.
 func (c *Controller) takeUpReply(plspID uint32, tunnel lspdb.Tunnel) {
-	if replies := &c.requests.replies; len(replies.List) > 0 && lspstate.Reserves(tunnel) {
+	if replies := &c.requests.replies; len(replies.List) > 0 && lspstate.Reserves(tunnel) && len(c.lsps.schedule.Update(c.lsps.keyOf(plspID)).Promises) == 0 {
 		lsp := lspstate.Read(plspID, tunnel)
 		c.dirty = replies.Reported(&lsp, func(hops []pcep.Hop) bool { return c.shared.Bandwidth.Takes(c.router.ID, plspID, hops) }) || c.dirty
 	}

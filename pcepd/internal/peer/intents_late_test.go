@@ -51,3 +51,30 @@ func TestBandwidthThatAnEarlierSessionAskedForIsUndone(t *testing.T) {
 	intent.Constraints.Bandwidth = 0
 	p.syncing("pe1").reports(path(9, made, ours|sync, viaP2, bandwidth(80))).report(marker(0)).expect("PCUpd SRP=1 PLSP=9 D " + srViaP2 + " BW=0")
 }
+
+func TestUnansweredResizeIsSupersededWhenTheIntentChangesBack(t *testing.T) {
+	p, intent := installed(t)
+	intent.Constraints.Bandwidth = 80
+	p.reconfigure().expect("PCUpd SRP=2 PLSP=9 D " + srViaP2 + " BW=80")
+	intent.Constraints.Bandwidth = 0
+	p.reconfigure().expect("PCUpd SRP=3 PLSP=9 D " + srViaP2 + " BW=0")
+}
+
+func TestIntentOnTheSamePathDoesNotTakeUpAReply(t *testing.T) {
+	c, intent := intending(t)
+	intent.Constraints.Bandwidth = 40
+	c.synced("pe1").expect(create + " BW=40").send(pcreq(1, pcep.SetupSR, 4, bandwidth(40))).expect("PCRep RP=1 " + srViaP2 + " BW=40").
+		reports(path(9, made, ours, viaP2, bandwidth(40))).send(pcreq(2, pcep.SetupSR, 4, bandwidth(40))).expect("PCRep RP=2 " + srViaP3 + " BW=40")
+}
+
+func TestLSPThatIsMadeAgainHasNotItsOldBandwidth(t *testing.T) {
+	c, intent := intending(t)
+	intent.Constraints.Bandwidth = 80
+	c.synced("pe1").expect(create + " BW=80").reports(path(9, made, ours, viaP2, bandwidth(80))).drop()
+	intent.Constraints.Bandwidth = 0
+	p := c.synced("pe1").expect(create)
+	p.noJobs = true
+	if p.reports(path(9, made, ours, viaP2)); c.load().Booked(0) != 0 {
+		t.Errorf("%d bit/s are booked", c.load().Booked(0))
+	}
+}

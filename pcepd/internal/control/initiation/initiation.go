@@ -108,7 +108,7 @@ func (i *intent) observe() {
 		if u.Request == creating || u.Request == adopting && i.lsp.Delegation == lspstate.IsDelegated && u.AskedOn != placement.Fingerprint(i.task.Tunnel) {
 			u = u.Withdrawn(i.Now)
 		}
-	} else if u.PLSPID != 0 {
+	} else if r.Bandwidth = 0; u.PLSPID != 0 {
 		u = placement.Update{}
 	}
 	u.PLSPID = r.PLSPID

@@ -29,7 +29,7 @@ func (i *intent) install(ctx context.Context) {
 		return
 	}
 	i.record.Wanted, i.record.Nodes = describe.Hops(move.ERO), i.Router.Paths().NodeNames(move.Route)
-	m := message{router: i.Router, spec: i.spec, record: &i.record, ends: ends, ero: move.ERO}
+	m := message{router: i.Router, spec: i.spec, record: &i.record, ends: ends, ero: move.ERO, resize: problem.Resize}
 	request := placement.Request{ID: move.RequestID(), Reason: move.Reason, Detail: move.Detail, Move: move}
 	switch newest := i.lsp.Newest(); {
 	case i.d.Reason == admin.ReasonWithdrawn:
@@ -145,6 +145,10 @@ func (i *intent) problem() (p placement.Problem, ends *pcep.EndPoints, ok bool) 
 	}
 	if newest, wanted := i.lsp.Newest(), spec.Constraints.Bandwidth; newest != nil {
 		p.Resize = i.record.Bandwidth != wanted && !placement.SameBandwidth(newest.Bandwidth(), wanted)
+		// The router may yet take the bandwidth of an unanswered update.
+		if promises := i.d.Update.Promises; len(promises) > 0 && promises[len(promises)-1].Bits != wanted {
+			p.Resize = true
+		}
 		if !p.Resize {
 			i.record.Bandwidth, p.Accepted = wanted, wanted
 		}

@@ -66,6 +66,8 @@ type message struct {
 	ero    []pcep.Hop
 	// lspID says which of a PCECC LSP's paths to use.
 	lspID uint16
+	// resize means that the router may have another bandwidth, which even 0 must replace.
+	resize bool
 }
 
 func (m message) build() pcep.Message {
@@ -93,7 +95,7 @@ func (m message) build() pcep.Message {
 	default:
 		bodies = append(bodies, ero)
 	}
-	if bits := m.spec.Constraints.Bandwidth; bits > 0 || t == pcep.MsgPCUpd && m.record.Bandwidth > 0 {
+	if bits := m.spec.Constraints.Bandwidth; bits > 0 || t == pcep.MsgPCUpd && (m.record.Bandwidth > 0 || m.resize) {
 		bodies = append(bodies, &pcep.Bandwidth{BytesPerSecond: float32(bits) / 8})
 	}
 	if m.spec.Color != 0 && encoding == ciscoObject {

@@ -77,7 +77,7 @@ func (b *Batch) Place(ctx context.Context, d *Decision, problem Problem) *Move {
 		d.Group, d.Unplaced = p.Group.Watch, true
 	}
 	reason, detail := p.fault()
-	if awaited && reason == "" {
+	if awaited && reason == "" && !p.Resize {
 		d.Explain(admin.StateUpdating, "", "")
 		return p.prepare(p.current)
 	}

@@ -6,6 +6,7 @@ import (
 
 	"github.com/pce-operator/pce-operator/internal/protocol/lspstate"
 	"github.com/pce-operator/pce-operator/internal/storage/store"
+	"github.com/pce-operator/pce-operator/pcepd/internal/control/placement"
 	"github.com/pce-operator/pce-operator/pcepd/pcep"
 )
 
@@ -56,14 +57,16 @@ func (rs *Replies) Deadline() time.Time {
 	return time.UnixMilli(rs.List[0].Promise.Until)
 }
 
-// Reported drops the oldest reply whose path an LSP has newly taken, and reports
+// Reported drops the oldest reply whose path and bandwidth an LSP has newly taken, and reports
 // whether there was one. WasOn says whether the LSP had a path before this report.
 func (rs *Replies) Reported(lsp *lspstate.LSP, wasOn func([]pcep.Hop) bool) bool {
 	path := lsp.Newest()
 	if path == nil || path.Bandwidth() == 0 {
 		return false
 	}
-	i := slices.IndexFunc(rs.List, func(r store.Reply) bool { return lspstate.SameRoute(lspstate.ParseRoute(r.Promise.Route), path.ERO) })
+	i := slices.IndexFunc(rs.List, func(r store.Reply) bool {
+		return placement.SameBandwidth(r.Promise.Bits, path.Bandwidth()) && lspstate.SameRoute(lspstate.ParseRoute(r.Promise.Route), path.ERO)
+	})
 	if i < 0 || rs.taken[lsp.PLSPID] || wasOn(path.Route()) {
 		return false
 	}
