@@ -71,7 +71,7 @@ func (b *bench) churnOnce(ctx context.Context) (logged float64, err error) {
 
 func (b *bench) observe(ctx context.Context, r *rig, began time.Time, sent *atomic.Int64) error {
 	const rows = 10
-	say("| After | Reports a second | Memory | etcd's file |\n|---|---|---|---|")
+	say("| After | Reports a second | Memory | etcd's file | etcd's memory |\n|---|---|---|---|---|")
 	var last int64
 	for row := time.Duration(1); row <= rows; row++ {
 		select {
@@ -82,10 +82,11 @@ func (b *bench) observe(ctx context.Context, r *rig, began time.Time, sent *atom
 		now := sent.Load()
 		resident, errMemory := memory(r.instances[0], "VmRSS")
 		size, errSize := r.etcdMetric(ctx, "etcd_mvcc_db_total_size_in_bytes")
-		if err := errors.Join(errMemory, errSize); err != nil {
+		etcdResident, errEtcd := r.etcdMetric(ctx, "process_resident_memory_bytes")
+		if err := errors.Join(errMemory, errSize, errEtcd); err != nil {
 			return err
 		}
-		say("| %v | %.0f | %.0f MB | %.0f MB |", b.soak*row/rows, float64(now-last)/(b.soak/rows).Seconds(), resident/1e6, size/1e6)
+		say("| %v | %.0f | %.0f MB | %.0f MB | %.0f MB |", b.soak*row/rows, float64(now-last)/(b.soak/rows).Seconds(), resident/1e6, size/1e6, etcdResident/1e6)
 		last = now
 	}
 	return nil

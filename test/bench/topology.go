@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"math/rand/v2"
+	"net/http"
 	"net/netip"
 	"sync"
 
@@ -60,6 +61,7 @@ func (r *rig) standby(ctx context.Context) (i *process.Instance, err error) {
 		i, err = r.startFed(ctx, s)
 	}
 	if err == nil {
+		i.Admin.HTTP = &http.Client{Timeout: patience}
 		err = awaitLinks(ctx, i, links)
 	}
 	if err == nil {
