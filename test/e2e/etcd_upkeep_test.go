@@ -3,6 +3,7 @@
 package e2e
 
 import (
+	"cmp"
 	"context"
 	"crypto/tls"
 	"errors"
@@ -83,16 +84,16 @@ func TestEtcdRecoversFromNoSpace(t *testing.T) {
 	}
 
 	filler, keys := strings.Repeat("x", 1<<20), 0
-	eventually(t, "etcd is full", func() error {
-		return c.onMember("core-etcd-0", nil, func(ctx context.Context, etcd *clientv3.Client) (err error) {
+	// The first alarm may be due to free pages, which the operator reclaims. One that lasts needs live data.
+	eventually(t, "etcd is full, and the status says so", func() error {
+		return cmp.Or(c.onMember("core-etcd-0", nil, func(ctx context.Context, etcd *clientv3.Client) (err error) {
 			for ; err == nil; keys++ {
 				_, err = etcd.Put(ctx, fmt.Sprint("filler/", keys), filler)
 			}
 			return expect(errors.Is(err, rpctypes.ErrNoSpace), "%v", err)
-		})
+		}), c.hasReason("EtcdHealthy", "NoSpace"))
 	})
 	r.reroute(10)
-	eventually(t, "the status says so", func() error { return c.hasReason("EtcdHealthy", "NoSpace") })
 	eventually(t, "the filler is deleted", func() error {
 		return c.onMember("core-etcd-0", nil, func(ctx context.Context, etcd *clientv3.Client) error {
 			_, err := etcd.Delete(ctx, "filler/", clientv3.WithPrefix())
