@@ -111,7 +111,7 @@ func (a *Attribute) read(kind uint16, tlv []byte) error {
 	case bgp.LS_TLV_LINK_ID:
 		return decode(tlv, func(t *bgp.LsTLVLinkID) { a.LocalID, a.RemoteID = t.Local, t.Remote })
 	case bgp.LS_TLV_IGP_METRIC:
-		return decode(tlv, func(t *bgp.LsTLVIGPMetric) { a.IGPMetric = &t.Metric })
+		return a.readIGPMetric(tlv)
 	case tlvASLA:
 		return a.readASLA(tlv[tlvHeaderLen:])
 	case bgp.LS_TLV_IGP_FLAGS:
@@ -127,6 +127,16 @@ func (a *Attribute) read(kind uint16, tlv []byte) error {
 		return a.readSID(kind, tlv)
 	}
 	return a.readTE(kind, tlv)
+}
+
+// readIGPMetric takes all bits of a one-byte metric. RFC 7752 section 3.3.2.4 ignores the
+// upper two, since that length is for IS-IS's small metrics, but FRR uses it for up to 255.
+func (a *Attribute) readIGPMetric(tlv []byte) error {
+	if len(tlv) == tlvHeaderLen+1 {
+		a.IGPMetric = new(uint32(tlv[tlvHeaderLen]))
+		return nil
+	}
+	return decode(tlv, func(t *bgp.LsTLVIGPMetric) { a.IGPMetric = &t.Metric })
 }
 
 func (te *TE) readTE(kind uint16, tlv []byte) error {

@@ -137,6 +137,14 @@ func TestOldHabitsAreRead(t *testing.T) {
 	}
 }
 
+func TestIGPMetricsOfEveryLength(t *testing.T) {
+	for tlv, want := range map[string]uint32{"0447 0001 0a": 10, "0447 0001 64": 100, "0447 0001 ff": 255, "0447 0002 0100": 256, "0447 0003 010000": 65536} {
+		if a, err := ParseAttribute(hex(tlv)); err != nil || *orZero(a.IGPMetric) != want {
+			t.Errorf("%s is the metric %d, want %d: %v", tlv, *orZero(a.IGPMetric), want, err)
+		}
+	}
+}
+
 func TestUnreservedBandwidthIsNotKept(t *testing.T) {
 	metric := hex("0447 0001 0a")
 	if u := parse(t, Announce(AppendTLV(metric, 1091, make([]byte, 32)), node.Bytes())); !slices.Equal(u.Attribute, metric) {
