@@ -27,7 +27,6 @@ const (
 const (
 	overloadFlag = 0x80 // RFC 7752 section 3.3.1.1
 	upDownFlag   = 0x80 // RFC 7752 section 3.3.3.1
-	maxLabel     = 1<<20 - 1
 )
 
 // errUnused is a TLV that a TED has no use for.
@@ -195,7 +194,7 @@ func (a *Attribute) readSRGB(tlv []byte) error {
 	var srgb []topology.LabelRange
 	for _, r := range t.Ranges {
 		first := r.FirstLabel.SID
-		if r.Range == 0 || first < 16 || first > maxLabel || first+r.Range-1 > maxLabel {
+		if r.Range == 0 || !usableLabel(first) || !usableLabel(first+r.Range-1) {
 			return errors.New("an SRGB range is empty or has reserved labels")
 		}
 		srgb = append(srgb, topology.LabelRange{First: first, Last: first + r.Range - 1})

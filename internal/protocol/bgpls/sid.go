@@ -1,6 +1,7 @@
 package bgpls
 
 import (
+	"errors"
 	"slices"
 
 	"github.com/osrg/gobgp/v4/pkg/packet/bgp"
@@ -48,6 +49,9 @@ const (
 	endXSet                = 0x40
 )
 
+// usableLabel reports whether a label fits in 20 bits, and is not reserved (RFC 3032 section 2.1).
+func usableLabel(label uint32) bool { return 16 <= label && label < 1<<20 }
+
 // Adjacency returns a SID that is a label for one adjacency. An index, or the
 // SID of a set of adjacencies, cannot force traffic onto one link.
 func (s SID) Adjacency(protocol uint8) (ted.AdjacencySID, bool) {
@@ -55,7 +59,7 @@ func (s SID) Adjacency(protocol uint8) (ted.AdjacencySID, bool) {
 	if IsOSPF(protocol) {
 		backup, set = ospfAdjacencyBackup, ospfAdjacencyGroup
 	}
-	return ted.AdjacencySID{Label: s.Value, Protected: s.Flags&backup != 0}, !s.Wide && s.Flags&set == 0 && s.Value >= 16
+	return ted.AdjacencySID{Label: s.Value, Protected: s.Flags&backup != 0}, !s.Wide && s.Flags&set == 0 && usableLabel(s.Value)
 }
 
 // IsLabel reports whether a prefix SID is a label. The V flag decides, and not the length.
@@ -72,8 +76,23 @@ func Originated(n *NLRI, a *Attribute) bool {
 	return !a.Down && !readvertised && a.PrefixFlags&externalOrReadvertised == 0
 }
 
+// wideLen is the length of an adjacency or prefix SID TLV whose SID takes four bytes.
+const wideLen = 8
+
+func (a *Attribute) readPrefixSID(tlv []byte) error {
+	var t bgp.LsTLVPrefixSID
+	if err := t.DecodeFromBytes(tlv); err != nil {
+		return err
+	}
+	sid := SID{Flags: t.Flags, Algorithm: t.Algorithm, Value: t.SID, Wide: t.Length == wideLen}
+	if sid.IsLabel() && !usableLabel(sid.Value) {
+		return errors.New("a prefix SID is a reserved label, or has more than 20 bits")
+	}
+	a.PrefixSIDs = append(a.PrefixSIDs, sid)
+	return nil
+}
+
 func (a *Attribute) readSID(kind uint16, tlv []byte) error {
-	const wideLen = 8
 	var neighbor IGPID
 	// A LAN's TLV is the plain one with a neighbour's ID put in, which the library does not know.
 	cutNeighbor := func(plain uint16, at, n int) bool {
@@ -105,9 +124,7 @@ func (a *Attribute) readSID(kind uint16, tlv []byte) error {
 			a.AdjacencySIDs = append(a.AdjacencySIDs, SID{Flags: t.Flags, Value: t.SID, Wide: t.Length == wideLen, Neighbor: neighbor})
 		})
 	case kind == bgp.LS_TLV_PREFIX_SID:
-		return decode(tlv, func(t *bgp.LsTLVPrefixSID) {
-			a.PrefixSIDs = append(a.PrefixSIDs, SID{Flags: t.Flags, Algorithm: t.Algorithm, Value: t.SID, Wide: t.Length == wideLen})
-		})
+		return a.readPrefixSID(tlv)
 	}
 	return decode(tlv, func(t *bgp.LsTLVSrv6EndXSID) {
 		sid := ted.SRv6SID{SID: t.SIDs[0], Behavior: t.EndpointBehavior, Algorithm: t.Algorithm, Protected: t.Flags&endXBackup != 0}

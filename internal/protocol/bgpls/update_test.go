@@ -94,6 +94,8 @@ func TestBadInputCostsOnlyItself(t *testing.T) {
 		"a TE metric of three bytes":          {Announce(slices.Concat(hex("0444 0003 00000a"), name), good), `1 "pe1" 1 false`},
 		"a bandwidth that is not a number":    {Announce(slices.Concat(hex("0441 0004 7fc00000"), name), good), `1 "pe1" 1 false`},
 		"an SRGB past the last label":         {Announce(slices.Concat(hex("040a 000c 8000 ffffff 0489 0003 003e80"), name), good), `1 "pe1" 1 false`},
+		"a prefix SID that is implicit null":  {Announce(slices.Concat(hex("0486 0007 0c000000 000003"), name), good), `1 "pe1" 1 false`},
+		"a prefix SID label of 21 bits":       {Announce(slices.Concat(hex("0486 0008 0c000000 00103e81"), name), good), `1 "pe1" 1 false`},
 		"a TLV longer than the attribute":     {Announce(slices.Concat(name, hex("0444 0004 00")), good), `1 "" 1 true`},
 		"an attribute longer than the list":   {cutShort, `1 "" 1 true`},
 	} {
