@@ -41,8 +41,9 @@ type RIB struct {
 	size, bytes int
 	damping     damping
 
-	// changed has the NLRIs that may differ from the last Take.
+	// changed has the NLRIs that may differ from the last Take, and changedBytes is their size.
 	changed                 map[string]struct{}
+	changedBytes            int
 	firstChange, lastChange time.Time
 
 	sendsEndOfRIB, endOfRIB bool
@@ -80,7 +81,9 @@ func (r *RIB) Apply(now time.Time, u *bgpls.Update) error {
 	if u.EndOfRIB {
 		r.endDump()
 	}
-	if r.size > r.limits.NLRIs || r.bytes > r.limits.Bytes || len(r.domains) > r.limits.Domains {
+	// Withdrawals pile up while etcd is away. There is room for a whole RIB to be replaced.
+	backlog := len(r.changed) > 2*r.limits.NLRIs || r.changedBytes > 2*r.limits.Bytes
+	if backlog || r.size > r.limits.NLRIs || r.bytes > r.limits.Bytes || len(r.domains) > r.limits.Domains {
 		return bgpls.Cease(bgpls.TooManyPrefixes, "the feed has more than its limit of %d NLRIs, %d bytes or %d IGP areas and levels",
 			r.limits.NLRIs, r.limits.Bytes, r.limits.Domains)
 	}
@@ -109,12 +112,7 @@ func (r *RIB) withdraw(now time.Time, route *bgpls.Route) {
 			r.damping.withdrawn(now, route.Key)
 		}
 	}
-	// An earlier session may have announced it.
-	if len(r.changed) < 2*r.limits.NLRIs {
-		r.touch(now, route.Key)
-	} else {
-		r.size = r.limits.NLRIs + 1
-	}
+	r.touch(now, route.Key) // an earlier session may have announced it
 }
 
 // count adds an NLRI to the totals, or with -1 takes it away.
@@ -142,7 +140,10 @@ func (r *RIB) touch(now time.Time, key string) {
 	if len(r.changed) == 0 {
 		r.firstChange = now
 	}
-	r.changed[key], r.lastChange = struct{}{}, now
+	if _, ok := r.changed[key]; !ok {
+		r.changed[key], r.changedBytes = struct{}{}, r.changedBytes+len(key)
+	}
+	r.lastChange = now
 }
 
 // Status is what a RIB has besides its routes.
@@ -180,7 +181,7 @@ func (r *RIB) Take(now time.Time, changes map[string]string, all bool, known fun
 			changes[key] = ""
 		}
 	}
-	r.changed = map[string]struct{}{}
+	r.changed, r.changedBytes = map[string]struct{}{}, 0
 	s = Status{Dumped: r.dumped(now, known), Damped: len(r.damping.held), Malformed: r.malformed}
 	s.Synced = r.endOfRIB || len(s.Dumped) > 0
 	return s, 0

@@ -2,6 +2,7 @@ package rib
 
 import (
 	"errors"
+	"fmt"
 	"testing"
 	"time"
 
@@ -29,6 +30,9 @@ func TestLimitsEndTheSession(t *testing.T) {
 			return bgpls.Update{Announced: route(bgpls.NLRI{Local: router(n), Remote: router(0) + "\x01"})}
 		}, 10},
 		"withdrawals that wait for etcd": {func(n int) bgpls.Update { return bgpls.Update{Withdrawn: route(bgpls.NLRI{Local: router(n)})} }, 200},
+		"long withdrawals that wait for etcd": {func(n int) bgpls.Update {
+			return bgpls.Update{Withdrawn: []bgpls.Route{{Key: fmt.Sprintf("%04000d", n)}}}
+		}, 5},
 	} {
 		r, fit := New(Limits{NLRIs: 100, Bytes: 10_000, Domains: 4}, true), 0
 		var err error
