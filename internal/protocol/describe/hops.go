@@ -30,6 +30,8 @@ func subobject(s pcep.Subobject) string {
 		return fmt.Sprintf("%v%%%d", h.RouterID, h.InterfaceID)
 	case pcep.ASHop:
 		return fmt.Sprintf("AS%d", h)
+	case pcep.SRLGHop:
+		return "SRLG " + decimal(uint32(h))
 	case pcep.SRHop:
 		if label, ok := h.Label(); ok {
 			return decimal(label)
