@@ -8,6 +8,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
+	"math"
 	"os"
 	"os/exec"
 	"strings"
@@ -74,7 +75,10 @@ func start(ctx context.Context, program string, log io.Writer, args []string) (*
 }
 
 func (i *Instance) readLog(log io.Reader, listening chan<- struct{}) {
-	for lines := bufio.NewScanner(log); lines.Scan(); {
+	// The process would block on its log if this stopped at a long line.
+	lines := bufio.NewScanner(log)
+	lines.Buffer(nil, math.MaxInt)
+	for lines.Scan() {
 		i.mu.Lock()
 		i.tail = append(i.tail[max(0, len(i.tail)+1-keptLines):], lines.Text())
 		i.mu.Unlock()
