@@ -3,23 +3,33 @@
 package adminserver
 
 import (
+	"context"
 	"crypto/subtle"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"net/http"
-	"strconv"
 	"strings"
 
 	"github.com/pce-operator/pce-operator/internal/storage/etcdstore"
 	"github.com/pce-operator/pce-operator/internal/storage/store"
 	"github.com/pce-operator/pce-operator/internal/tools/cli"
 	"github.com/pce-operator/pce-operator/pcepd/admin"
-	"github.com/pce-operator/pce-operator/pcepd/pcep"
+	"github.com/pce-operator/pce-operator/pcepd/internal/control/bandwidth"
+	"github.com/pce-operator/pce-operator/pcepd/internal/control/network"
 )
 
 // maxRequests are served at once; more wait.
 const maxRequests = 8
+
+// Instance is what the API needs of the instance that serves it.
+type Instance interface {
+	// Network is nil before there is a configuration.
+	Network() *network.Network
+	Load(context.Context, *network.Network) (*bandwidth.Load, error)
+	// Search runs a job among those of the routers.
+	Search(ctx context.Context, job func(context.Context)) error
+}
 
 type handler struct {
 	store    *etcdstore.Store
@@ -134,52 +144,4 @@ func failureOf(err error) *admin.Error {
 		status = http.StatusInternalServerError
 	}
 	return &admin.Error{Status: status, Cause: err.Error()}
-}
-
-func required(r *http.Request, name string) (string, error) {
-	value := r.URL.Query().Get(name)
-	if value == "" {
-		return "", fail(http.StatusBadRequest, "the parameter %s is missing", name)
-	}
-	return value, nil
-}
-
-// number reads an optional parameter.
-func number(r *http.Request, name string, fallback, lowest, highest uint32) (uint32, error) {
-	text := r.URL.Query().Get(name)
-	if text == "" {
-		return fallback, nil
-	}
-	n, err := strconv.ParseUint(text, 10, 32)
-	if err != nil || uint32(n) < lowest || uint32(n) > highest {
-		return 0, fail(http.StatusBadRequest, "%s is %q, not a number from %d to %d", name, text, lowest, highest)
-	}
-	return uint32(n), nil
-}
-
-func (h *handler) peers(r *http.Request) (any, error) {
-	peers, err := h.store.AllPeers(r.Context())
-	return map[string]any{"peers": peers}, err
-}
-
-func (h *handler) instances(r *http.Request) (any, error) {
-	instances, err := h.store.Instances(r.Context())
-	return map[string]any{"instances": instances}, err
-}
-
-func (h *handler) resync(r *http.Request) (any, error) {
-	id, errPeer := required(r, "peer")
-	plspID, errID := number(r, "plspID", 0, 0, pcep.MaxPLSPID-1)
-	if err := errors.Join(errPeer, errID); err != nil {
-		return nil, err
-	}
-	return struct{}{}, h.explainVia(r.Context(), id, h.store.Resync(r.Context(), id, plspID))
-}
-
-func (h *handler) reset(r *http.Request) (any, error) {
-	id, err := required(r, "peer")
-	if err != nil {
-		return nil, err
-	}
-	return struct{}{}, h.explainVia(r.Context(), id, h.store.Reset(r.Context(), id))
 }

@@ -2,9 +2,7 @@ package adminserver
 
 import (
 	"context"
-	"encoding/json"
 	"net/http"
-	"strings"
 
 	"github.com/pce-operator/pce-operator/internal/settings"
 	"github.com/pce-operator/pce-operator/internal/storage/store"
@@ -23,20 +21,6 @@ func (h *handler) maintenances(r *http.Request) (any, error) {
 	}
 	states, err := h.store.Maintenances(r.Context(), declared)
 	return map[string]any{"maintenances": states}, err
-}
-
-// decode reads a parameter that is JSON.
-func decode(r *http.Request, name string, into any) error {
-	text, err := required(r, name)
-	if err != nil {
-		return err
-	}
-	decoder := json.NewDecoder(strings.NewReader(text))
-	decoder.DisallowUnknownFields()
-	if err := decoder.Decode(into); err != nil {
-		return fail(http.StatusBadRequest, "%s: %v", name, err)
-	}
-	return nil
 }
 
 func (h *handler) whatIf(r *http.Request) (any, error) {

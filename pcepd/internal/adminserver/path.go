@@ -5,15 +5,11 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
-	"fmt"
 	"math"
 	"net/http"
-	"net/netip"
-	"slices"
 	"strings"
 
 	"github.com/pce-operator/pce-operator/internal/protocol/describe"
-	"github.com/pce-operator/pce-operator/internal/ted"
 	"github.com/pce-operator/pce-operator/pcepd/admin"
 	"github.com/pce-operator/pce-operator/pcepd/internal/te"
 	"github.com/pce-operator/pce-operator/pcepd/pcep"
@@ -101,28 +97,4 @@ func queryOf(r *http.Request) (q te.Query, err error) {
 	msd, err := number(r, "msd", 0, 0, math.MaxUint8)
 	q.Metric, q.Protection, q.MSD = metric, protection, int(msd)
 	return q, err
-}
-
-// oneOf finds a value by its name, in any letter case.
-func oneOf[T any](name string, values ...T) (value T, ok bool) {
-	if i := slices.IndexFunc(values, func(v T) bool { return strings.EqualFold(fmt.Sprint(v), name) }); i >= 0 {
-		return values[i], true
-	}
-	return value, false
-}
-
-func named(g *ted.Graph, name string) error {
-	if _, ok := g.Named(name); !ok {
-		return fail(http.StatusNotFound, "the topology has no node %q", name)
-	}
-	return nil
-}
-
-func nodeOf(g *ted.Graph, nameOrAddress string) (ted.NodeIndex, error) {
-	address, _ := netip.ParseAddr(nameOrAddress)
-	if node, ok := g.At(address); ok {
-		return node, nil
-	}
-	node, _ := g.Named(nameOrAddress)
-	return node, named(g, nameOrAddress)
 }

@@ -2,18 +2,15 @@ package feed
 
 import (
 	"context"
-	"math/rand/v2"
 	"net"
 	"net/netip"
 	"strings"
 	"sync"
-	"syscall"
 	"time"
 
 	"golang.org/x/time/rate"
 
 	"github.com/pce-operator/pce-operator/internal/protocol/bgpls"
-	"github.com/pce-operator/pce-operator/internal/protocol/session"
 	"github.com/pce-operator/pce-operator/pcepd/internal/feed/database"
 	"github.com/pce-operator/pce-operator/pcepd/internal/feed/rib"
 )
@@ -21,11 +18,8 @@ import (
 const (
 	// maxRate is the NLRIs a second that are read from one feed. TCP holds back the rest.
 	maxRate = 200_000
-
-	dialTimeout = 5 * time.Second
-	// The pause between attempts to dial doubles from minDialPause to maxDialPause.
-	minDialPause, maxDialPause = 500 * time.Millisecond, 8 * time.Second
-	maxCause                   = 400
+	// maxCause bounds the bytes of an error in a feed's status.
+	maxCause = 400
 )
 
 // dummyID is our BGP Identifier where the connection gives none (RFC 7600).
@@ -100,40 +94,4 @@ func (s *Service) failed(sp *speaker, err error) {
 		}
 		s.with(func(db *database.Database) { db.Failed(sp.Name, causeOf(err)) })
 	}
-}
-
-// dial keeps a session with a speaker while no other instance has one. The lock
-// is given up after each attempt, since another instance may be able to reach it.
-func (s *Service) dial(sp *speaker) {
-	for pause := time.Duration(0); sleep(sp.ctx, pause/2+rand.N(pause/2+1)); {
-		registration, taken := s.registration.Load(), false
-		s.with(func(db *database.Database) { taken = db.HasSession(sp.Name) })
-		if registration == nil || taken {
-			pause = minDialPause
-			continue
-		}
-		pause = min(max(2*pause, minDialPause), maxDialPause)
-		if locked, _ := registration.LockDialer(sp.ctx, sp.Name); !locked {
-			continue
-		}
-		began := time.Now()
-		if tcp, err := sp.connect(); err != nil {
-			s.failed(sp, err)
-		} else if s.serve(sp, tcp) && time.Since(began) > maxDialPause {
-			pause = minDialPause
-		}
-		ctx, cancel := context.WithTimeout(context.WithoutCancel(sp.ctx), time.Second)
-		registration.UnlockDialer(ctx, sp.Name)
-		cancel()
-	}
-}
-
-func (sp *speaker) connect() (net.Conn, error) {
-	dialer := net.Dialer{Timeout: dialTimeout}
-	if sp.MD5Key != nil {
-		dialer.Control = func(_, _ string, socket syscall.RawConn) error {
-			return session.SetMD5Key(socket, hostPrefix(sp.Address), sp.MD5Key)
-		}
-	}
-	return dialer.DialContext(sp.ctx, "tcp", netip.AddrPortFrom(sp.Address, sp.Port).String())
 }

@@ -1,40 +1,16 @@
 package adminserver
 
 import (
-	"context"
 	"net/http"
+	"net/netip"
 	"slices"
 
-	"github.com/pce-operator/pce-operator/internal/protocol/describe"
 	"github.com/pce-operator/pce-operator/internal/protocol/lspstate"
 	"github.com/pce-operator/pce-operator/internal/ted"
 	"github.com/pce-operator/pce-operator/pcepd/admin"
-	"github.com/pce-operator/pce-operator/pcepd/internal/control/bandwidth"
 	"github.com/pce-operator/pce-operator/pcepd/internal/control/network"
 	"github.com/pce-operator/pce-operator/pcepd/pcep"
 )
-
-func (h *handler) labels(r *http.Request) (any, error) {
-	id, err := required(r, "peer")
-	if err != nil {
-		return nil, err
-	}
-	entries, err := h.store.Labels(r.Context(), id)
-	labels := make([]admin.Label, len(entries))
-	for i, e := range entries {
-		labels[i] = describe.Label(e)
-	}
-	return map[string]any{"labels": labels}, err
-}
-
-// Instance is what the API needs of the instance that serves it.
-type Instance interface {
-	// Network is nil before there is a configuration.
-	Network() *network.Network
-	Load(context.Context, *network.Network) (*bandwidth.Load, error)
-	// Search runs a job among those of the routers.
-	Search(ctx context.Context, job func(context.Context)) error
-}
 
 // network returns the network in force, which has a TED.
 func (h *handler) network() (*network.Network, error) {
@@ -98,4 +74,20 @@ func linksOf(router network.Router, lsp *lspstate.LSP) (links []int) {
 	}
 	slices.Sort(links)
 	return slices.Compact(links)
+}
+
+func named(g *ted.Graph, name string) error {
+	if _, ok := g.Named(name); !ok {
+		return fail(http.StatusNotFound, "the topology has no node %q", name)
+	}
+	return nil
+}
+
+func nodeOf(g *ted.Graph, nameOrAddress string) (ted.NodeIndex, error) {
+	address, _ := netip.ParseAddr(nameOrAddress)
+	if node, ok := g.At(address); ok {
+		return node, nil
+	}
+	node, _ := g.Named(nameOrAddress)
+	return node, named(g, nameOrAddress)
 }
