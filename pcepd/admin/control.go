@@ -68,17 +68,22 @@ type Network struct {
 type PathQuery struct {
 	// From and To are the names or addresses of nodes.
 	From, To string
-	// SetupType is SR, the default, or RSVP.
+	// SetupType is SR, the default, SRv6 or RSVP.
 	SetupType string
 	// MSD bounds the SID list, unless it is 0.
 	MSD         int
 	Constraints topology.Constraints
 }
 
+func (q *PathQuery) values() (url.Values, error) {
+	constraints, err := json.Marshal(q.Constraints)
+	return url.Values{"from": {q.From}, "to": {q.To}, "setupType": {q.SetupType}, "msd": {strconv.Itoa(q.MSD)}, "constraints": {string(constraints)}}, err
+}
+
 // ComputedPath is the answer to a PathQuery.
 type ComputedPath struct {
 	Nodes []string `json:"nodes"`
-	// Hops is what a router would be sent: labels or addresses.
+	// Hops is what a router would be sent: labels, SRv6 SIDs or addresses.
 	Hops  []string       `json:"hops"`
 	Costs topology.Costs `json:"costs"`
 	// Links has every link of the equal-cost routes. Nodes is one of those routes.
@@ -123,11 +128,10 @@ func (c *Client) Network(ctx context.Context, peer string, plspID uint32) (Netwo
 // Path computes a path, and books nothing. If there is none, the Error has status 409 and the reason.
 func (c *Client) Path(ctx context.Context, q PathQuery) (ComputedPath, error) {
 	var answer ComputedPath
-	constraints, err := json.Marshal(q.Constraints)
+	query, err := q.values()
 	if err != nil {
 		return answer, err
 	}
-	query := url.Values{"from": {q.From}, "to": {q.To}, "setupType": {q.SetupType}, "msd": {strconv.Itoa(q.MSD)}, "constraints": {string(constraints)}}
 	err = c.do(ctx, http.MethodGet, "/v1/path", query, &answer)
 	return answer, err
 }

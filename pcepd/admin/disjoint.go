@@ -5,8 +5,6 @@ import (
 	"encoding/json"
 	"errors"
 	"net/http"
-	"net/url"
-	"strconv"
 )
 
 // DisjointQuery adds paths to a PathQuery. All have its constraints, but only the first has its waypoints.
@@ -30,14 +28,13 @@ type DisjointPath struct {
 
 // DisjointPaths computes a group, and books nothing. If some member has no path, the Error has status 409 and the reason.
 func (c *Client) DisjointPaths(ctx context.Context, q PathQuery, d DisjointQuery) ([]DisjointPath, error) {
-	constraints, errConstraints := json.Marshal(q.Constraints)
+	query, errQuery := q.values()
 	group, errGroup := json.Marshal(d)
-	if err := errors.Join(errConstraints, errGroup); err != nil {
+	if err := errors.Join(errQuery, errGroup); err != nil {
 		return nil, err
 	}
+	query.Set("group", string(group))
 	var answer struct{ Paths []DisjointPath }
-	err := c.do(ctx, http.MethodGet, "/v1/disjoint-paths", url.Values{
-		"from": {q.From}, "to": {q.To}, "setupType": {q.SetupType}, "msd": {strconv.Itoa(q.MSD)}, "constraints": {string(constraints)}, "group": {string(group)},
-	}, &answer)
+	err := c.do(ctx, http.MethodGet, "/v1/disjoint-paths", query, &answer)
 	return answer.Paths, err
 }

@@ -9,11 +9,12 @@ import (
 	"net/netip"
 	"os"
 	"os/exec"
-	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
 	"testing"
+
+	"github.com/pce-operator/pce-operator/internal/testing/pceptest"
 )
 
 // field is a node of tshark's PDML.
@@ -57,21 +58,8 @@ func (v values) collect(f field, parent string) {
 
 func tshark(t *testing.T, messages [][]byte) (all []values) {
 	t.Helper()
-	if _, err := exec.LookPath("tshark"); err != nil && os.Getenv("CI") == "" {
-		t.Skip("tshark is not installed")
-	}
-	var dump strings.Builder
-	for _, m := range messages {
-		fmt.Fprintf(&dump, "000000 % x\n", m)
-	}
-	capture := filepath.Join(t.TempDir(), "bgp.pcap")
-	convert := exec.CommandContext(t.Context(), "text2pcap", "-T", "179,179", "-", capture)
-	convert.Stdin = strings.NewReader(dump.String())
-	if out, err := convert.CombinedOutput(); err != nil {
-		t.Fatalf("text2pcap: %v\n%s", err, out)
-	}
 	var pdml field
-	out, err := exec.CommandContext(t.Context(), "tshark", "-n", "-r", capture, "-T", "pdml").Output()
+	out, err := exec.CommandContext(t.Context(), "tshark", "-n", "-r", pceptest.Capture(t, 179, messages), "-T", "pdml").Output()
 	if err != nil || xml.Unmarshal(out, &pdml) != nil || len(pdml.Fields) != len(messages) {
 		t.Fatalf("tshark read %d of %d messages: %v", len(pdml.Fields), len(messages), err)
 	}

@@ -7,17 +7,13 @@ import (
 	"net"
 	"net/netip"
 	"reflect"
-	"strings"
 	"testing"
 	"time"
+
+	"github.com/pce-operator/pce-operator/internal/testing/pceptest"
 )
 
 const signature = "0d0a0d0a000d0a515549540a"
-
-func unhex(digits string) []byte {
-	b, _ := hex.DecodeString(strings.ReplaceAll(digits, " ", ""))
-	return b
-}
 
 func TestHeadersRoundTrip(t *testing.T) {
 	v4, v6 := netip.MustParseAddrPort("192.0.2.1:4189"), netip.MustParseAddrPort("[2001:db8::1]:50000")
@@ -40,7 +36,7 @@ func TestHeadersRoundTrip(t *testing.T) {
 func TestHeadersOfOthers(t *testing.T) {
 	const addresses = "c0000201 c6336401 105d 105d"
 	// A load balancer's own TLVs, one of them under the type that a relay uses.
-	h, _, err := Read(bytes.NewReader(unhex(signature + "2111 0016" + addresses + "e8000201 02 e9000261 62")))
+	h, _, err := Read(bytes.NewReader(pceptest.Hex(signature + "2111 0016" + addresses + "e8000201 02 e9000261 62")))
 	if err != nil || h.Source.String() != "192.0.2.1:4189" || h.Relay != nil {
 		t.Errorf("%+v, %v", h, err)
 	}
@@ -55,7 +51,7 @@ func TestHeadersOfOthers(t *testing.T) {
 		"escape in name": signature + "2111 0022" + addresses + "e80013" + relay + "0000000000000001 1b",
 		"far future":     signature + "2111 0022" + addresses + "e80013" + relay + "7000000000000001 61",
 	} {
-		if h, _, err := Read(bytes.NewReader(unhex(digits))); err == nil {
+		if h, _, err := Read(bytes.NewReader(pceptest.Hex(digits))); err == nil {
 			t.Errorf("%s: read as %+v", name, h)
 		}
 	}

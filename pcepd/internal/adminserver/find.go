@@ -5,12 +5,10 @@ import (
 	"errors"
 	"math"
 	"net/http"
-	"slices"
 	"strconv"
 	"strings"
 	"time"
 
-	"github.com/pce-operator/pce-operator/internal/protocol/describe"
 	"github.com/pce-operator/pce-operator/internal/storage/etcdstore"
 	"github.com/pce-operator/pce-operator/pcepd/admin"
 )
@@ -109,18 +107,16 @@ func (h *handler) peersFrom(ctx context.Context, first, only string) (ids []stri
 // search adds a router's matching LSPs to the page, and reports whether one did not fit.
 func (f *finder) search(s *sortedSnapshot, after cursor) (full bool) {
 	onRoute := f.where.of(s)
-	first, _ := slices.BinarySearch(s.plspIDs, after.plspID+1)
-	for _, plspID := range s.plspIDs[first:] {
+	for _, plspID := range s.after(after.plspID) {
 		if !onRoute(plspID) {
 			continue
 		}
-		lsp := describe.Tunnel(plspID, s.Table.Get(plspID))
+		lsp := s.describe(plspID)
 		if !f.matches(&lsp) {
 			continue
 		} else if len(f.LSPs) == f.limit {
 			return true
 		}
-		lsp.Via, lsp.Control = s.via, s.control(&lsp)
 		f.LSPs, f.last = append(f.LSPs, admin.FoundLSP{Peer: after.peer, LSP: lsp}), cursor{after.peer, plspID}
 	}
 	return false

@@ -36,7 +36,7 @@ type handler struct {
 	instance Instance
 	token    string
 	routes   map[string]route
-	room     chan struct{}
+	slots    chan struct{}
 	origins  http.CrossOriginProtection
 	last     lastSnapshot
 }
@@ -48,27 +48,25 @@ type route struct {
 
 // New returns the API. Without a token it is for loopback only.
 func New(s *etcdstore.Store, instance Instance, token string) http.Handler {
-	h := &handler{store: s, instance: instance, token: token, room: make(chan struct{}, maxRequests)}
+	h := &handler{store: s, instance: instance, token: token, slots: make(chan struct{}, maxRequests)}
 	h.routes = map[string]route{
-		"/v1/peers":     {http.MethodGet, h.peers},
-		"/v1/pces":      {http.MethodGet, h.pces},
-		"/v1/instances": {http.MethodGet, h.instances},
-		"/v1/routers":   {http.MethodGet, h.routers},
-		"/v1/find":      {http.MethodGet, h.find},
-		"/v1/lsp":       {http.MethodGet, h.lsp},
-		"/v1/lsps":      {http.MethodGet, h.lsps},
-		"/v1/intents":   {http.MethodGet, h.intents},
-		"/v1/feeds":     {http.MethodGet, h.feeds},
-		"/v1/labels":    {http.MethodGet, h.labels},
-		"/v1/topology":  {http.MethodGet, h.topology},
-		"/v1/path":      {http.MethodGet, h.path},
-
+		"/v1/peers":          {http.MethodGet, h.peers},
+		"/v1/pces":           {http.MethodGet, h.pces},
+		"/v1/instances":      {http.MethodGet, h.instances},
+		"/v1/routers":        {http.MethodGet, h.routers},
+		"/v1/find":           {http.MethodGet, h.find},
+		"/v1/lsp":            {http.MethodGet, h.lsp},
+		"/v1/lsps":           {http.MethodGet, h.lsps},
+		"/v1/intents":        {http.MethodGet, h.intents},
+		"/v1/feeds":          {http.MethodGet, h.feeds},
+		"/v1/labels":         {http.MethodGet, h.labels},
+		"/v1/topology":       {http.MethodGet, h.topology},
+		"/v1/path":           {http.MethodGet, h.path},
 		"/v1/disjoint-paths": {http.MethodGet, h.disjointPaths},
 		"/v1/what-if":        {http.MethodGet, h.whatIf},
 		"/v1/maintenances":   {http.MethodGet, h.maintenances},
-
-		"/v1/resync": {http.MethodPost, h.resync},
-		"/v1/reset":  {http.MethodPost, h.reset},
+		"/v1/resync":         {http.MethodPost, h.resync},
+		"/v1/reset":          {http.MethodPost, h.reset},
 	}
 	return h
 }
@@ -102,8 +100,8 @@ func (h *handler) serve(header http.Header, r *http.Request) (any, error) {
 		return nil, fail(http.StatusMethodNotAllowed, "%s takes %s", r.URL.Path, route.method)
 	}
 	select {
-	case h.room <- struct{}{}:
-		defer func() { <-h.room }()
+	case h.slots <- struct{}{}:
+		defer func() { <-h.slots }()
 		return route.serve(r)
 	case <-r.Context().Done():
 		return nil, r.Context().Err()

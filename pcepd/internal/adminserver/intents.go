@@ -24,7 +24,7 @@ func (h *handler) intents(r *http.Request) (any, error) {
 	up, present := map[string]bool{}, map[ted.NodeIndex]string{}
 	for _, p := range peers {
 		if up[p.ID] = p.Session == admin.Up; up[p.ID] && p.Sync == admin.Synced {
-			present[placed(p, n).Node] = p.ID
+			present[routerOfPeer(p, n).Node] = p.ID
 		}
 	}
 	recorded := map[string]bool{}

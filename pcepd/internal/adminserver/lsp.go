@@ -20,28 +20,21 @@ func (h *handler) lsp(r *http.Request) (any, error) {
 	if err := errors.Join(errPeer, errMissing, errID); err != nil {
 		return nil, err
 	}
-	snapshot, err := h.snapshot(r.Context(), id, false)
+	snapshot, state, err := h.readLSP(r.Context(), id, plspID)
 	if err != nil {
 		return nil, err
 	}
-	tunnel := snapshot.Table.Get(plspID)
-	if tunnel == nil {
-		return nil, fail(http.StatusNotFound, "%q has no LSP with PLSP-ID %d", id, plspID)
-	}
-	state := lspstate.Read(plspID, tunnel)
 	asked := state.Constraints(0)
 	d := admin.LSPDetail{
-		FoundLSP:    admin.FoundLSP{Peer: id, LSP: describe.Tunnel(plspID, tunnel)},
+		FoundLSP:    admin.FoundLSP{Peer: id, LSP: snapshot.describe(plspID)},
 		Constraints: asked.Constraints, MSD: asked.MSD, Include: describe.Hops(asked.IRO), Exclude: describe.Hops(asked.XRO),
 	}
-	d.Via, d.Control = snapshot.via, snapshot.control(&d.LSP)
-
 	router := routerOf(snapshot, h.instance.Network())
 	if router.Network == nil {
 		return d, nil
 	}
 	if intent := router.Intent(state.Name); intent != nil {
-		d.Intent, d.Constraints, d.Color = intent.Name, intent.Constraints, colorOf(router, &state)
+		d.Intent, d.Constraints, d.Color = intent.Name, intent.Constraints, colorOf(router, state)
 	}
 	// The route is that of the path whose fields the LSP shows.
 	shown := slices.IndexFunc(state.Paths, func(p lspstate.Path) bool { return p.LSPID == d.LSPID })

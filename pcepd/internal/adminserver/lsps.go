@@ -9,7 +9,6 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/pce-operator/pce-operator/internal/protocol/describe"
 	"github.com/pce-operator/pce-operator/pcepd/admin"
 	"github.com/pce-operator/pce-operator/pcepd/pcep"
 )
@@ -33,9 +32,8 @@ func (h *handler) lsps(r *http.Request) (any, error) {
 		return nil, err
 	}
 	page := admin.LSPPage{LSPs: []admin.LSP{}}
-	first, _ := slices.BinarySearch(snapshot.plspIDs, after+1)
-	for _, plspID := range snapshot.plspIDs[first:] {
-		lsp := describe.Tunnel(plspID, snapshot.Table.Get(plspID))
+	for _, plspID := range snapshot.after(after) {
+		lsp := snapshot.describe(plspID)
 		if !matches(&lsp) {
 			continue
 		}
@@ -44,7 +42,6 @@ func (h *handler) lsps(r *http.Request) (any, error) {
 			h.last.keep(snapshot)
 			break
 		}
-		lsp.Via, lsp.Control = snapshot.via, snapshot.control(&lsp)
 		page.LSPs = append(page.LSPs, lsp)
 	}
 	return page, nil

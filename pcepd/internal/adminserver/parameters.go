@@ -30,7 +30,7 @@ func number(r *http.Request, name string, fallback, lowest, highest uint32) (uin
 	return uint32(n), nil
 }
 
-// decode reads a parameter that is JSON.
+// decode reads a required parameter that is JSON.
 func decode(r *http.Request, name string, into any) error {
 	text, err := required(r, name)
 	if err != nil {

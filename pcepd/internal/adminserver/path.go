@@ -3,11 +3,9 @@ package adminserver
 import (
 	"cmp"
 	"context"
-	"encoding/json"
 	"errors"
 	"math"
 	"net/http"
-	"strings"
 
 	"github.com/pce-operator/pce-operator/internal/protocol/describe"
 	"github.com/pce-operator/pce-operator/pcepd/admin"
@@ -51,13 +49,13 @@ func (h *handler) pathQuery(r *http.Request) (*te.Network, te.Query, error) {
 	err = errors.Join(errFrom, errTo)
 	// A misspelt exclusion would quietly exclude nothing.
 	for _, name := range q.ExcludeNodes {
-		err = errors.Join(err, named(n.TED.Graph, name))
+		err = errors.Join(err, checkNodeName(n.TED.Graph, name))
 	}
 	for _, pair := range q.ExcludeLinks {
-		err = errors.Join(err, named(n.TED.Graph, pair[0]), named(n.TED.Graph, pair[1]))
+		err = errors.Join(err, checkNodeName(n.TED.Graph, pair[0]), checkNodeName(n.TED.Graph, pair[1]))
 	}
 	for _, waypoint := range q.Waypoints {
-		err = errors.Join(err, named(n.TED.Graph, waypoint.Node))
+		err = errors.Join(err, checkNodeName(n.TED.Graph, waypoint.Node))
 	}
 	if err != nil {
 		return nil, q, err
@@ -78,10 +76,13 @@ func queryOf(r *http.Request) (q te.Query, err error) {
 	if q.Setup, known = oneOf(setupType, pcep.SetupSR, pcep.SetupSRv6, pcep.SetupRSVP); !known {
 		return q, fail(http.StatusBadRequest, "setupType is %q, not SR, SRv6 or RSVP", setupType)
 	}
-	constraints := json.NewDecoder(strings.NewReader(cmp.Or(r.URL.Query().Get("constraints"), "{}")))
-	constraints.DisallowUnknownFields()
-	if err := constraints.Decode(&q.Constraints); err != nil || q.Max.Delay < 0 {
-		return q, fail(http.StatusBadRequest, "constraints: %v", cmp.Or(err, errors.New("the delay is negative")))
+	if r.URL.Query().Get("constraints") != "" {
+		if err := decode(r, "constraints", &q.Constraints); err != nil {
+			return q, err
+		}
+	}
+	if q.Max.Delay < 0 {
+		return q, fail(http.StatusBadRequest, "constraints: the delay is negative")
 	}
 	metric, known := oneOf(string(q.Metric), "", topology.IGP, topology.TE, topology.Delay, topology.Hops, topology.Labels)
 	if !known {

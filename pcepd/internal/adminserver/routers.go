@@ -11,7 +11,7 @@ import (
 	"github.com/pce-operator/pce-operator/pcepd/internal/control/network"
 )
 
-func placed(p admin.Peer, n *network.Network) network.Router {
+func routerOfPeer(p admin.Peer, n *network.Network) network.Router {
 	address, _ := netip.ParseAddr(p.Address)
 	return network.Router{ID: p.ID, Address: address}.In(n)
 }
@@ -24,7 +24,7 @@ func (h *handler) routers(r *http.Request) (any, error) {
 	peers, err := h.store.AllPeers(r.Context())
 	routers, seen := []admin.Router{}, map[string]bool{}
 	for _, p := range peers {
-		router := placed(p, n)
+		router := routerOfPeer(p, n)
 		declared := cmp.Or(router.Declared, &settings.Peer{})
 		routers, seen[declared.Name] = append(routers, admin.Router{ID: p.ID, PCCPeer: declared.Name, Node: router.NodeName()}), true
 	}

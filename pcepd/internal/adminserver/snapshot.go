@@ -3,16 +3,22 @@ package adminserver
 import (
 	"context"
 	"fmt"
+	"net/http"
+	"slices"
 	"sync"
 	"time"
 
+	"github.com/pce-operator/pce-operator/internal/protocol/describe"
+	"github.com/pce-operator/pce-operator/internal/protocol/lspstate"
 	"github.com/pce-operator/pce-operator/internal/storage/etcdstore"
 	"github.com/pce-operator/pce-operator/internal/storage/store"
+	"github.com/pce-operator/pce-operator/pcepd/admin"
 )
 
 // pagingTime is how long a snapshot is kept for its next page.
 const pagingTime = 10 * time.Second
 
+// sortedSnapshot is one PCC's stored state, with its PLSP-IDs in order.
 type sortedSnapshot struct {
 	*store.Snapshot
 	plspIDs []uint32
@@ -43,6 +49,32 @@ func (h *handler) snapshot(ctx context.Context, id string, laterPage bool) (*sor
 		return nil, snapshot.Err
 	}
 	return &sortedSnapshot{snapshot, snapshot.Table.PLSPIDs(), via, sync.OnceValue(func() map[uint32]store.LSPReasons { return reasonsOf(snapshot.Plan) })}, nil
+}
+
+// describe returns an LSP that the snapshot has, as the API shows it.
+func (s *sortedSnapshot) describe(plspID uint32) admin.LSP {
+	lsp := describe.Tunnel(plspID, s.Table.Get(plspID))
+	lsp.Via, lsp.Control = s.via, s.control(&lsp)
+	return lsp
+}
+
+// after returns the PLSP-IDs that are greater than one.
+func (s *sortedSnapshot) after(plspID uint32) []uint32 {
+	first, _ := slices.BinarySearch(s.plspIDs, plspID+1)
+	return s.plspIDs[first:]
+}
+
+// readLSP reads one LSP, and its PCC's snapshot.
+func (h *handler) readLSP(ctx context.Context, id string, plspID uint32) (*sortedSnapshot, *lspstate.LSP, error) {
+	snapshot, err := h.snapshot(ctx, id, false)
+	if err != nil {
+		return nil, nil, err
+	}
+	tunnel := snapshot.Table.Get(plspID)
+	if tunnel == nil {
+		return nil, nil, fail(http.StatusNotFound, "%q has no LSP with PLSP-ID %d", id, plspID)
+	}
+	return snapshot, new(lspstate.Read(plspID, tunnel)), nil
 }
 
 // lastSnapshot is the one snapshot that someone is paging through.

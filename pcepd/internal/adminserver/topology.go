@@ -47,16 +47,11 @@ func (h *handler) topology(r *http.Request) (any, error) {
 	if id == "" {
 		return answer, nil
 	}
-	snapshot, err := h.snapshot(r.Context(), id, false)
+	snapshot, lsp, err := h.readLSP(r.Context(), id, plspID)
 	if err != nil {
 		return nil, err
 	}
-	if snapshot.Table.Get(plspID) == nil {
-		return nil, fail(http.StatusNotFound, "%q has no LSP with PLSP-ID %d", id, plspID)
-	}
-	router := network.Router{ID: id, Address: snapshot.Head.Addr()}.In(n)
-	lsp := lspstate.Read(plspID, snapshot.Table.Get(plspID))
-	answer.LSPLinks = linksOf(router, &lsp)
+	answer.LSPLinks = linksOf(routerOf(snapshot, n), lsp)
 	return answer, nil
 }
 
@@ -76,7 +71,7 @@ func linksOf(router network.Router, lsp *lspstate.LSP) (links []int) {
 	return slices.Compact(links)
 }
 
-func named(g *ted.Graph, name string) error {
+func checkNodeName(g *ted.Graph, name string) error {
 	if _, ok := g.Named(name); !ok {
 		return fail(http.StatusNotFound, "the topology has no node %q", name)
 	}
@@ -89,5 +84,5 @@ func nodeOf(g *ted.Graph, nameOrAddress string) (ted.NodeIndex, error) {
 		return node, nil
 	}
 	node, _ := g.Named(nameOrAddress)
-	return node, named(g, nameOrAddress)
+	return node, checkNodeName(g, nameOrAddress)
 }

@@ -29,10 +29,7 @@ func (s *Service) accept() {
 		}
 		sp, refusal := s.admit(addressOf(tcp.RemoteAddr()))
 		if refusal == nil {
-			s.speakers.tasks.Go(func() {
-				defer func() { <-sp.connections }()
-				s.serve(sp, tcp)
-			})
+			s.serveAdmitted(sp, tcp)
 			continue
 		}
 		s.opts.Refused(addressOf(tcp.RemoteAddr()), refusal)
@@ -91,8 +88,13 @@ func (s *Service) AcceptRelayed(conn net.Conn, address netip.Addr) {
 		_ = conn.Close()
 		return
 	}
+	s.serveAdmitted(sp, conn)
+}
+
+// serveAdmitted serves, in the background, a connection that admit has counted.
+func (s *Service) serveAdmitted(sp *speaker, tcp net.Conn) {
 	s.speakers.tasks.Go(func() {
 		defer func() { <-sp.connections }()
-		s.serve(sp, conn)
+		s.serve(sp, tcp)
 	})
 }

@@ -100,7 +100,7 @@ func (s *Service) configureSpeakers(feeds []settings.Feed) {
 		}
 		if err != nil {
 			s.opts.Log.Error("cannot set a TCP-MD5 key, so feeds with one are refused", "cause", err)
-			feeds = slices.DeleteFunc(slices.Clone(feeds), func(f settings.Feed) bool { return !f.Connect && f.MD5Key != nil })
+			feeds = slices.DeleteFunc(slices.Clone(feeds), signed)
 		}
 	}
 	s.replaceSpeakers(feeds)
@@ -133,9 +133,11 @@ func (s *Service) replaceSpeakers(feeds []settings.Feed) {
 	}
 }
 
+// signed reports whether a feed connects to the listening socket with TCP-MD5.
+func signed(f settings.Feed) bool { return !f.Connect && f.MD5Key != nil }
+
 // setKeys gives a listening socket the TCP-MD5 keys of the feeds that connect to it.
 func setKeys(socket syscall.RawConn, before, now []settings.Feed) (err error) {
-	signed := func(f settings.Feed) bool { return !f.Connect && f.MD5Key != nil }
 	for _, old := range before {
 		if signed(old) && !slices.ContainsFunc(now, func(f settings.Feed) bool { return signed(f) && f.Address == old.Address }) {
 			err = errors.Join(err, session.SetMD5Key(socket, hostPrefix(old.Address), nil))
