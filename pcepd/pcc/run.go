@@ -28,7 +28,7 @@ func (r *Router) Run(ctx context.Context, dial Dialer) {
 		conn, err := r.connect(ctx, dial)
 		synced := false
 		if err == nil {
-			synced, err = r.converse(ctx, conn)
+			synced, err = r.serve(ctx, conn)
 		}
 		if synced {
 			backoff = shortest
@@ -54,8 +54,8 @@ func (r *Router) connect(ctx context.Context, dial Dialer) (net.Conn, error) {
 	return conn, err
 }
 
-// conversation is one connection of a router.
-type conversation struct {
+// connection is one connection of a router.
+type connection struct {
 	*Router
 	// booted is the router's core until it reboots.
 	booted     *emulator.Router
@@ -65,15 +65,15 @@ type conversation struct {
 	ended      error
 }
 
-func (r *Router) converse(ctx context.Context, conn net.Conn) (synced bool, err error) {
+func (r *Router) serve(ctx context.Context, conn net.Conn) (synced bool, err error) {
 	r.mu.Lock()
-	c := &conversation{Router: r, booted: r.core, link: session.NewLink(conn, maxSendQueue), alarm: session.NewAlarm()}
+	c := &connection{Router: r, booted: r.core, link: session.NewLink(conn, maxSendQueue), alarm: session.NewAlarm()}
 	r.mu.Unlock()
 	defer c.link.Close()
 	defer c.alarm.Stop()
 	core := c.booted
 	c.step(func(now time.Time) {
-		// Nobody can tell whether timers fire on time while there is no session.
+		// Timers that came due without a session fire now. The PCE cannot see that they are late.
 		for session.Due(core.Deadline(), now) {
 			core.Tick(now)
 		}
@@ -107,7 +107,7 @@ func (r *Router) converse(ctx context.Context, conn net.Conn) (synced bool, err 
 }
 
 // step gives the core an input, and carries out what follows.
-func (c *conversation) step(input func(now time.Time)) {
+func (c *connection) step(input func(now time.Time)) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	core := c.booted

@@ -1,5 +1,5 @@
 // Package pcep encodes and decodes the Path Computation Element Protocol:
-// RFC 5440, 8231, 8232, 8281, 8408 and 8664, for IPv4 and IPv6.
+// RFC 5440, 8231, 8232, 8281, 8408, 8664 and 9603, for IPv4 and IPv6.
 //
 // A Message is a flat list of objects. Objects, TLVs and subobjects that the
 // package does not know are kept as bytes and encoded again unchanged. Decoded

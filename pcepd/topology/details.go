@@ -7,7 +7,7 @@ import (
 
 // NodeDetails is what a node has beyond one address and one SID.
 type NodeDetails struct {
-	// Addresses are its other addresses, but for those of its links.
+	// Addresses are its other addresses, except those of its links.
 	Addresses []netip.Addr `json:"addresses,omitempty"`
 	// SRGB is the ranges that a SID index counts through (RFC 8402 section 2).
 	SRGB []LabelRange `json:"srgb,omitempty"`
@@ -52,7 +52,7 @@ type InterfaceDetails struct {
 	EndXSIDs []SRv6SID `json:"endXSIDs,omitempty"`
 }
 
-// Direction is the values of one direction of a link. Link describes each.
+// Direction is the values of one direction of a link. The fields mean what Link's do.
 type Direction struct {
 	IGPMetric  uint32        `json:"igpMetric"`
 	TEMetric   uint32        `json:"teMetric"`

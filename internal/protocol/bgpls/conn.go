@@ -38,7 +38,7 @@ func Establish(ctx context.Context, tcp net.Conn, config Config) (*Conn, error) 
 	c := &Conn{tcp: tcp, reader: bufio.NewReaderSize(tcp, 64<<10), session: NewSession(config, time.Now()), closed: make(chan struct{})}
 	c.ctx, c.stop = context.WithCancelCause(ctx)
 	c.flush()
-	go c.keep()
+	go c.runTimers()
 	for !c.session.Established() {
 		if _, err := c.receive(); err != nil {
 			return nil, err
@@ -101,9 +101,10 @@ func (c *Conn) flush() {
 	}
 }
 
-func (c *Conn) keep() {
+// runTimers sends keepalives until the session ends, and then closes the connection.
+func (c *Conn) runTimers() {
 	defer close(c.closed)
-	// The deadline frees whoever reads or writes.
+	// The deadlines unblock any read or write that is in progress.
 	deadlineSet := make(chan struct{})
 	context.AfterFunc(c.ctx, func() {
 		_ = c.tcp.SetReadDeadline(time.Now())

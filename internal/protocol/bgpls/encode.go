@@ -8,16 +8,16 @@ import (
 	"github.com/osrg/gobgp/v4/pkg/packet/bgp"
 )
 
-// The PCE never announces a route. Emulated speakers do, with what is in this file.
+// This file is for emulated speakers. The PCE never announces a route.
 
 // Bytes encodes the NLRI.
 func (n *NLRI) Bytes() []byte {
 	node := func(b []byte, kind uint16, id IGPID) []byte {
 		var area []byte
 		if IsOSPF(n.Protocol) {
-			area = AppendTLV(nil, bgp.LS_TLV_OSPF_AREA, be32(n.Area))
+			area = appendTLV(nil, bgp.LS_TLV_OSPF_AREA, be32(n.Area))
 		}
-		return AppendTLV(b, kind, AppendTLV(area, bgp.LS_TLV_IGP_ROUTER_ID, []byte(id)))
+		return appendTLV(b, kind, appendTLV(area, bgp.LS_TLV_IGP_ROUTER_ID, []byte(id)))
 	}
 	b := node(binary.BigEndian.AppendUint64([]byte{n.Protocol}, n.Instance), bgp.LS_TLV_LOCAL_NODE_DESC, n.Local)
 	if n.Remote != "" {
@@ -35,29 +35,29 @@ func (n *NLRI) Bytes() []byte {
 	b = appendIf(b, n.Topology != 0, bgp.LS_TLV_MULTI_TOPO_ID, be16(n.Topology))
 	b = appendIf(b, n.RouteType != 0, bgp.LS_TLV_OSPF_ROUTE_TYPE, []byte{n.RouteType})
 	if bits := n.Prefix.Bits(); n.Prefix.IsValid() {
-		b = AppendTLV(b, bgp.LS_TLV_IP_REACH_INFO, []byte{byte(bits)}, n.Prefix.Addr().AsSlice()[:(bits+7)/8])
+		b = appendTLV(b, bgp.LS_TLV_IP_REACH_INFO, []byte{byte(bits)}, n.Prefix.Addr().AsSlice()[:(bits+7)/8])
 	}
 	b = appendIf(b, n.SID.IsValid(), bgp.LS_TLV_SRV6_SID_INFO, n.SID.AsSlice())
-	return AppendTLV(nil, uint16(n.Type), b)
+	return appendTLV(nil, uint16(n.Type), b)
 }
 
-// Bytes encodes the attribute's value, but for Application.
+// Bytes encodes the attribute's value. It leaves Application out.
 func (a *Attribute) Bytes() (b []byte) {
 	b = appendIf(b, a.LocalID != 0, bgp.LS_TLV_LINK_ID, be32(a.LocalID), be32(a.RemoteID))
 	b = appendIf(b, a.MSD != 0 || a.SRv6MSD != 0, bgp.LS_TLV_NODE_MSD, []byte{msdMPLS, a.MSD, msdSRv6Encaps, a.SRv6MSD})
 	b = appendIf(b, a.Overload, bgp.LS_TLV_NODE_FLAG_BITS, []byte{overloadFlag})
 	b = appendIf(b, a.Name != "", bgp.LS_TLV_NODE_NAME, []byte(a.Name))
 	for _, id := range a.RouterIDs {
-		b = AppendTLV(b, byFamily(id, bgp.LS_TLV_IPV4_LOCAL_ROUTER_ID, bgp.LS_TLV_IPV6_LOCAL_ROUTER_ID), id.AsSlice())
+		b = appendTLV(b, byFamily(id, bgp.LS_TLV_IPV4_LOCAL_ROUTER_ID, bgp.LS_TLV_IPV6_LOCAL_ROUTER_ID), id.AsSlice())
 	}
 	var ranges []byte
 	for _, r := range a.SRGB {
-		ranges = AppendTLV(append(ranges, be24(r.Last-r.First+1)...), bgp.LS_TLV_SID_LABEL_TLV, be24(r.First))
+		ranges = appendTLV(append(ranges, be24(r.Last-r.First+1)...), bgp.LS_TLV_SID_LABEL_TLV, be24(r.First))
 	}
 	b = appendIf(b, ranges != nil, bgp.LS_TLV_SR_CAPABILITIES, []byte{0x80, 0}, ranges)
 	b = a.appendTE(b)
 	if a.IGPMetric != nil {
-		b = AppendTLV(b, bgp.LS_TLV_IGP_METRIC, be24(*a.IGPMetric))
+		b = appendTLV(b, bgp.LS_TLV_IGP_METRIC, be24(*a.IGPMetric))
 	}
 	for _, s := range a.AdjacencySIDs {
 		kind := uint16(bgp.LS_TLV_ADJACENCY_SID)
@@ -80,13 +80,13 @@ func (a *Attribute) Bytes() (b []byte) {
 
 func (te *TE) appendTE(b []byte) []byte {
 	if te.AdminGroup != nil {
-		b = AppendTLV(b, bgp.LS_TLV_ADMIN_GROUP, be32(*te.AdminGroup))
+		b = appendTLV(b, bgp.LS_TLV_ADMIN_GROUP, be32(*te.AdminGroup))
 	}
 	if te.MaxBandwidth != nil {
-		b = AppendTLV(b, bgp.LS_TLV_MAX_LINK_BANDWIDTH, be32(math.Float32bits(*te.MaxBandwidth)))
+		b = appendTLV(b, bgp.LS_TLV_MAX_LINK_BANDWIDTH, be32(math.Float32bits(*te.MaxBandwidth)))
 	}
 	if te.Reservable != nil {
-		b = AppendTLV(b, bgp.LS_TLV_MAX_RESERVABLE_BANDWIDTH, be32(math.Float32bits(*te.Reservable)))
+		b = appendTLV(b, bgp.LS_TLV_MAX_RESERVABLE_BANDWIDTH, be32(math.Float32bits(*te.Reservable)))
 	}
 	b = appendIf(b, te.TEMetric != 0, bgp.LS_TLV_TE_DEFAULT_METRIC, be32(te.TEMetric))
 	var groups []byte
@@ -105,7 +105,7 @@ func (s SID) append(b []byte, kind uint16) []byte {
 	if s.Wide {
 		value = be32(s.Value)
 	}
-	return AppendTLV(b, kind, []byte{s.Flags, s.Algorithm, 0, 0}, []byte(s.Neighbor), value)
+	return appendTLV(b, kind, []byte{s.Flags, s.Algorithm, 0, 0}, []byte(s.Neighbor), value)
 }
 
 func (s SRv6SID) append(b []byte) []byte {
@@ -117,14 +117,14 @@ func (s SRv6SID) append(b []byte) []byte {
 	if s.Set {
 		flags |= endXSet
 	}
-	return AppendTLV(b, kind, be16(s.Behavior), []byte{flags, s.Algorithm, 0, 0}, []byte(s.Neighbor), s.SID.AsSlice())
+	return appendTLV(b, kind, be16(s.Behavior), []byte{flags, s.Algorithm, 0, 0}, []byte(s.Neighbor), s.SID.AsSlice())
 }
 
 func appendIf(b []byte, present bool, kind uint16, parts ...[]byte) []byte {
 	if !present {
 		return b
 	}
-	return AppendTLV(b, kind, parts...)
+	return appendTLV(b, kind, parts...)
 }
 
 // Announce returns an UPDATE, as an internal peer sends it, for NLRIs that share an attribute.

@@ -24,7 +24,7 @@ const (
 	SRv6SIDNLRI NLRIType = 6
 )
 
-// The Protocol-IDs that a TED needs (RFC 7752 section 3.2).
+// The Protocol-IDs of the IGPs (RFC 7752 section 3.2). Direct and Static, which lie among them, are read too.
 const (
 	ISISLevel1 = bgp.LS_PROTOCOL_ISIS_L1
 	ISISLevel2 = bgp.LS_PROTOCOL_ISIS_L2
@@ -35,8 +35,8 @@ const (
 // nlriHeaderLen covers the type, the length, the Protocol-ID and the Identifier.
 const nlriHeaderLen = 13
 
-// ErrUnknownNLRI is an NLRI of a type or protocol that is no part of a TED.
-var ErrUnknownNLRI = errors.New("unknown NLRI type or protocol")
+// errUnknownNLRI is an NLRI of a type or protocol that is no part of a TED.
+var errUnknownNLRI = errors.New("unknown NLRI type or protocol")
 
 // NLRI is a decoded Link-State NLRI. It leaves out the AS and BGP-LS Identifier
 // descriptors, which one speaker sends for a router and another does not.
@@ -87,13 +87,13 @@ func ParseNLRI(data []byte) (NLRI, error) {
 	}
 	n := NLRI{Type: NLRIType(binary.BigEndian.Uint16(data))}
 	if n.Type < NodeNLRI || n.Type > Prefix6NLRI && n.Type != SRv6SIDNLRI {
-		return n, ErrUnknownNLRI
+		return n, errUnknownNLRI
 	}
 	if len(data) < nlriHeaderLen {
 		return n, errLength
 	}
 	if n.Protocol, n.Instance = data[4], binary.BigEndian.Uint64(data[5:]); n.Protocol < ISISLevel1 || n.Protocol > OSPFv3 {
-		return n, ErrUnknownNLRI
+		return n, errUnknownNLRI
 	}
 	var bad error
 	err := eachTLV(data[nlriHeaderLen:], func(kind uint16, tlv []byte) { bad = cmp.Or(bad, n.descriptor(kind, tlv)) })

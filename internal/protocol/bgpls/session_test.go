@@ -52,7 +52,7 @@ func notification(err error) string {
 func TestRefusals(t *testing.T) {
 	good := open(90, linkState+ourAS)
 	for want, messages := range map[string][][]byte{
-		"<nil>": {good, keepalive, message(5, "4004 0047"), Announce(AppendTLV(nil, 1025, make([]byte, 60000)), node.Bytes())},
+		"<nil>": {good, keepalive, message(5, "4004 0047"), Announce(appendTLV(nil, 1025, make([]byte, 60000)), node.Bytes())},
 		"1/1":   {make([]byte, headerLen)},
 		"1/2":   {message(4, "00")},
 		"1/3":   {message(9, "")},

@@ -52,8 +52,8 @@ const (
 // usableLabel reports whether a label fits in 20 bits, and is not reserved (RFC 3032 section 2.1).
 func usableLabel(label uint32) bool { return 16 <= label && label < 1<<20 }
 
-// Adjacency returns a SID that is a label for one adjacency. An index, or the
-// SID of a set of adjacencies, cannot force traffic onto one link.
+// Adjacency converts the SID, and reports whether it is a label for one adjacency. An
+// index, or the SID of a set of adjacencies, cannot force traffic onto one link.
 func (s SID) Adjacency(protocol uint8) (ted.AdjacencySID, bool) {
 	backup, set := uint8(ISISAdjacencyBackup), uint8(isisAdjacencySet)
 	if IsOSPF(protocol) {
@@ -100,7 +100,7 @@ func (a *Attribute) readSID(kind uint16, tlv []byte) error {
 		if len(value) < at+n {
 			return false
 		}
-		neighbor, kind, tlv = IGPID(value[at:at+n]), plain, AppendTLV(nil, plain, value[:at], value[at+n:])
+		neighbor, kind, tlv = IGPID(value[at:at+n]), plain, appendTLV(nil, plain, value[:at], value[at+n:])
 		return true
 	}
 	ok := true

@@ -46,8 +46,8 @@ func decode[T any, P interface {
 	return err
 }
 
-// AppendTLV appends a TLV whose value is the parts, joined.
-func AppendTLV(b []byte, kind uint16, parts ...[]byte) []byte {
+// appendTLV appends a TLV whose value is the parts, joined.
+func appendTLV(b []byte, kind uint16, parts ...[]byte) []byte {
 	b = append(binary.BigEndian.AppendUint16(b, kind), 0, 0)
 	start := len(b)
 	for _, part := range parts {

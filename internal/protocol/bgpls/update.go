@@ -30,8 +30,8 @@ type Update struct {
 }
 
 // ParseUpdate reads an UPDATE's body. It fails only if the NLRIs cannot be found,
-// which must end the session (RFC 7606 section 5.3). Attributes other than
-// BGP-LS's choose among routes, which we do not, so they are not looked at.
+// which must end the session (RFC 7606 section 5.3). The other path
+// attributes serve best-path selection, which a PCE does not do, so they are not read.
 func ParseUpdate(body []byte) (*Update, error) {
 	malformed := func(subcode uint8, cause string) (*Update, error) {
 		return nil, &Error{Code: bgp.BGP_ERROR_UPDATE_MESSAGE_ERROR, Subcode: subcode, Cause: "malformed UPDATE: " + cause}
@@ -122,7 +122,7 @@ func (u *Update) readNLRIs(value []byte, reach bool) error {
 	return eachTLV(value, func(_ uint16, data []byte) {
 		if nlri, err := ParseNLRI(data); err == nil {
 			*routes = append(*routes, Route{string(data), nlri})
-		} else if !errors.Is(err, ErrUnknownNLRI) {
+		} else if !errors.Is(err, errUnknownNLRI) {
 			u.Malformed++
 		}
 	})

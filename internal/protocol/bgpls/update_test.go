@@ -76,20 +76,20 @@ func TestRoundTrip(t *testing.T) {
 
 // RFC 7752 section 6.2.2, and RFC 7606.
 func TestBadInputCostsOnlyItself(t *testing.T) {
-	name, good := AppendTLV(nil, 1026, []byte("pe1")), node.Bytes()
+	name, good := appendTLV(nil, 1026, []byte("pe1")), node.Bytes()
 	cutShort := Announce(name, good)
 	cutShort[len(cutShort)-len(name)-1]++ // the attribute's length
 	for what, c := range map[string]struct {
 		message []byte
 		want    string
 	}{
-		"an unknown NLRI type":                {Announce(name, AppendTLV(nil, 99, hex("ff")), good), `1 "pe1" 0 false`},
-		"a BGP peering, which is no IGP link": {Announce(name, AppendTLV(nil, 2, hex("07 0000000000000000")), good), `1 "pe1" 0 false`},
-		"an NLRI without its node":            {Announce(name, AppendTLV(nil, 1, hex("02 0000000000000000")), good), `1 "pe1" 1 false`},
-		"an NLRI with a cut descriptor":       {Announce(name, AppendTLV(nil, 1, good[4:], hex("0102 0008 00")), good), `1 "pe1" 1 false`},
-		"an unknown descriptor":               {Announce(name, AppendTLV(nil, 1, good[4:], hex("7fff 0001 00"))), `1 "pe1" 0 false`},
-		"an IPv4 prefix of 33 bits":           {Announce(name, AppendTLV(nil, 3, good[4:], hex("0109 0006 21 0a00000000")), good), `1 "pe1" 1 false`},
-		"a default route":                     {Announce(name, AppendTLV(nil, 3, good[4:], hex("0109 0001 00"))), `1 "pe1" 0 false`},
+		"an unknown NLRI type":                {Announce(name, appendTLV(nil, 99, hex("ff")), good), `1 "pe1" 0 false`},
+		"a BGP peering, which is no IGP link": {Announce(name, appendTLV(nil, 2, hex("07 0000000000000000")), good), `1 "pe1" 0 false`},
+		"an NLRI without its node":            {Announce(name, appendTLV(nil, 1, hex("02 0000000000000000")), good), `1 "pe1" 1 false`},
+		"an NLRI with a cut descriptor":       {Announce(name, appendTLV(nil, 1, good[4:], hex("0102 0008 00")), good), `1 "pe1" 1 false`},
+		"an unknown descriptor":               {Announce(name, appendTLV(nil, 1, good[4:], hex("7fff 0001 00"))), `1 "pe1" 0 false`},
+		"an IPv4 prefix of 33 bits":           {Announce(name, appendTLV(nil, 3, good[4:], hex("0109 0006 21 0a00000000")), good), `1 "pe1" 1 false`},
+		"a default route":                     {Announce(name, appendTLV(nil, 3, good[4:], hex("0109 0001 00"))), `1 "pe1" 0 false`},
 		"an unknown TLV":                      {Announce(slices.Concat(hex("7fff 0001 00"), name), good), `1 "pe1" 0 false`},
 		"a TE metric of three bytes":          {Announce(slices.Concat(hex("0444 0003 00000a"), name), good), `1 "pe1" 1 false`},
 		"a bandwidth that is not a number":    {Announce(slices.Concat(hex("0441 0004 7fc00000"), name), good), `1 "pe1" 1 false`},
@@ -149,7 +149,7 @@ func TestIGPMetricsOfEveryLength(t *testing.T) {
 
 func TestUnreservedBandwidthIsNotKept(t *testing.T) {
 	metric := hex("0447 0001 0a")
-	if u := parse(t, Announce(AppendTLV(metric, 1091, make([]byte, 32)), node.Bytes())); !slices.Equal(u.Attribute, metric) {
+	if u := parse(t, Announce(appendTLV(metric, 1091, make([]byte, 32)), node.Bytes())); !slices.Equal(u.Attribute, metric) {
 		t.Errorf("kept %x", u.Attribute)
 	}
 }

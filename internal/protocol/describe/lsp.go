@@ -14,8 +14,8 @@ import (
 	"github.com/pce-operator/pce-operator/pcepd/pcep"
 )
 
-// Text escapes what is not printable in a router's text.
-func Text(s string) string {
+// escape escapes what is not printable in a router's text.
+func escape(s string) string {
 	quoted := strconv.Quote(s)
 	return strings.ReplaceAll(quoted[1:len(quoted)-1], `\"`, `"`)
 }
@@ -38,7 +38,7 @@ func LSP(plspID uint32, name string, paths []admin.Path) admin.LSP {
 	slices.SortStableFunc(paths, func(a, b admin.Path) int {
 		return cmp.Or(cmp.Compare(rank(b), rank(a)), int(int16(b.LSPID-a.LSPID)))
 	})
-	lsp := admin.LSP{PLSPID: plspID, Name: Text(name), Path: paths[0]}
+	lsp := admin.LSP{PLSPID: plspID, Name: escape(name), Path: paths[0]}
 	if len(paths) > 1 {
 		lsp.OtherPaths = paths[1:]
 	}

@@ -31,14 +31,14 @@ func (r *Router) receive(frame pcep.Frame) {
 			r.Session.Refuse(fault)
 		}
 		for _, u := range updates {
-			if fault := r.obey(msg.Type, u); fault != nil {
+			if fault := r.execute(msg.Type, u); fault != nil {
 				r.Session.Refuse(fault.About(&pcep.SRP{ID: u.SRP.ID}))
 			}
 		}
 	}
 }
 
-func (r *Router) obey(t pcep.MessageType, u pcep.Update) *pcep.Error {
+func (r *Router) execute(t pcep.MessageType, u pcep.Update) *pcep.Error {
 	if t == pcep.MsgPCUpd && u.LSP.Flags.Has(pcep.LSPSync) {
 		return r.trigger(u)
 	}

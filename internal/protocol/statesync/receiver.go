@@ -24,7 +24,7 @@ type Copy struct {
 	Replaced bool
 }
 
-// Withdraw gives the version up, so that the next sync is a full one.
+// Withdraw drops the version, so that the next sync is a full one.
 func (c *Copy) Withdraw() { c.Version, c.Ahead, c.Replaced = 0, 0, true }
 
 // Size returns the number of LSPs, and their bytes.

@@ -44,10 +44,10 @@ func (u Update) Hops() []pcep.Hop {
 // Message returns the PCUpd. It has only the route and the status: the router's
 // own PCE repeats the LSP's attributes when it passes the update on.
 func (u Update) Message(srpID uint32, lsp LSPRef, group *pcep.Association) pcep.Message {
-	told := *group
-	told.TLVs = pcep.TLVs{pcep.Uint32TLV(pcep.TLVDisjointnessStatus, u.Status)}
+	association := *group
+	association.TLVs = pcep.TLVs{pcep.Uint32TLV(pcep.TLVDisjointnessStatus, u.Status)}
 	object := &pcep.LSP{PLSPID: lsp.PLSPID, Flags: pcep.LSPDelegate | pcep.LSPAdministrative, TLVs: pcep.TLVs{ownerTLV(lsp.Router)}}
-	return pcep.NewMessage(pcep.MsgPCUpd, &pcep.SRP{ID: srpID}, object, &told, &pcep.ERO{Hops: u.Hops()})
+	return pcep.NewMessage(pcep.MsgPCUpd, &pcep.SRP{ID: srpID}, object, &association, &pcep.ERO{Hops: u.Hops()})
 }
 
 // ReadUpdate reads a PCUpd of one LSP. An error is a *pcep.Error.

@@ -113,11 +113,12 @@ func (t *Table) storedHead() (Head, error) {
 // Holds reports whether etcd has, undamaged, the declared topology with a digest. It decodes no chunk.
 func (t *Table) Holds(digest []byte) bool {
 	head, err := t.storedHead()
-	return err == nil && bytes.Equal(head.Digest, digest) && t.adds(0, head.First, head)
+	return err == nil && bytes.Equal(head.Digest, digest) && t.chunksMatch(0, head.First, head)
 }
 
-// adds reports whether the chunks from one on are all there, and bring a checksum to the head's.
-func (t *Table) adds(sum uint32, from uint64, head Head) bool {
+// chunksMatch reports whether the head's chunks from number from on are all there, and
+// whether sum, the checksum of those before, becomes the head's with them.
+func (t *Table) chunksMatch(sum uint32, from uint64, head Head) bool {
 	for n := from; n < head.Next; n++ {
 		chunk, ok := t.chunks[t.keys.chunk(t.Source, n)]
 		if !ok {
@@ -130,10 +131,10 @@ func (t *Table) adds(sum uint32, from uint64, head Head) bool {
 
 // changesTo returns what turns Records into those of a head: the new part of the log if it can.
 func (t *Table) changesTo(head Head, follows bool) ([]Record, error) {
-	if follows && head.First == t.Head.First && head.Next >= t.Head.Next && t.adds(t.Head.Checksum, t.Head.Next, head) {
+	if follows && head.First == t.Head.First && head.Next >= t.Head.Next && t.chunksMatch(t.Head.Checksum, t.Head.Next, head) {
 		return t.read(t.Head.Next, head.Next)
 	}
-	if !t.adds(0, head.First, head) {
+	if !t.chunksMatch(0, head.First, head) {
 		return nil, fmt.Errorf("%w: a chunk is missing or has the wrong checksum", store.ErrDamaged)
 	}
 	changes, err := t.read(head.First, head.Next)

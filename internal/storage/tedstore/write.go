@@ -57,7 +57,8 @@ func (t *Table) Write(head Head, changes []Record, nonce uint64) Write {
 	var w Write
 	expect := t.stored
 	if len(puts) > 1 {
-		// The chunks need several transactions. A head of our own keeps any other writer's from among them.
+		// The chunks need several transactions. The first gives the head a nonce of our own,
+		// and the others compare it, so that no other writer's chunks get in between.
 		old.Nonce = ^nonce
 		fence := store.Encode(old)
 		w, expect = Write{{map[string][]byte{headKey: expect}, []store.Op{{Key: headKey, Value: fence}}}}, fence
@@ -91,8 +92,8 @@ func encodeChunks(records []Record) (chunks [][]byte) {
 	return chunks
 }
 
-// Revise returns one transaction that replaces the heads of some tables, or
-// with a nil head deletes the table, provided that none of all has changed.
+// Revise returns one transaction that replaces the heads of some tables, or with a
+// nil head deletes the table. It fails if the head of any table in all has changed.
 func (k Keys) Revise(all []*Table, heads map[Source]*Head, nonce uint64) Txn {
 	txn := Txn{Expect: map[string][]byte{}, Ops: []store.Op{k.newVersion()}}
 	for _, t := range all {

@@ -21,7 +21,7 @@ type Options struct {
 	Prefix string
 	// Seed makes the same LSPs and changes again.
 	Seed uint64
-	// Router is every router's configuration, but for its identifier.
+	// Router is every router's configuration, except for its identifier.
 	Router pcc.Config
 }
 

@@ -58,7 +58,7 @@ func (s *Simulation) Run(ctx context.Context, out io.Writer) error {
 	}
 	var churn sync.WaitGroup
 	churn.Go(func() { f.Churn(active, s.Churn) })
-	f.narrate(active, out)
+	f.printTotals(active, out)
 	churn.Wait()
 
 	switch totals := f.Totals(); {
@@ -91,7 +91,7 @@ func (s *Simulation) reachAdmin(ctx context.Context) error {
 	}
 }
 
-func (f *Fleet) narrate(ctx context.Context, out io.Writer) {
+func (f *Fleet) printTotals(ctx context.Context, out io.Writer) {
 	tick := time.NewTicker(time.Second)
 	defer tick.Stop()
 	for last := ""; ctx.Err() == nil; {

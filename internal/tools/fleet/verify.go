@@ -16,7 +16,8 @@ import (
 // Verify returns the first difference between the routers and what the PCE has
 // committed, or nil if all are up, in sync and equal.
 func (f *Fleet) Verify(ctx context.Context, api *admin.Client) error {
-	// A router is synced only after its claim, so what is read next is not of an older session.
+	// The routers' statuses come first. A router is synced only after an instance has claimed
+	// it, so the list of peers then describes the same session.
 	statuses := make([]pcc.Status, len(f.Routers))
 	for i, r := range f.Routers {
 		statuses[i] = r.Status()
@@ -44,7 +45,7 @@ func (f *Fleet) Verify(ctx context.Context, api *admin.Client) error {
 		if err != nil {
 			return err
 		}
-		if err := Compare(r.LSPs(), stored); err != nil {
+		if err := compare(r.LSPs(), stored); err != nil {
 			return fmt.Errorf("%s: %w", r.ID, err)
 		}
 		if f.labels {
@@ -72,8 +73,8 @@ func (f *Fleet) Converge(ctx context.Context, api *admin.Client) error {
 	return nil
 }
 
-// Compare returns the first difference between a router's paths and the PCE's LSPs.
-func Compare(paths []pcc.LSP, stored []admin.LSP) error {
+// compare returns the first difference between a router's paths and the PCE's LSPs.
+func compare(paths []pcc.LSP, stored []admin.LSP) error {
 	byID := map[uint32]admin.LSP{}
 	for _, lsp := range stored {
 		lsp.Report, lsp.Via = "", ""

@@ -11,8 +11,8 @@ import (
 const (
 	// minWriteInterval keeps a stream of UPDATEs from waking the writer for each one.
 	minWriteInterval = 5 * time.Millisecond
-	// watchPatience bounds the wait for the watch to bring a write of our own.
-	watchPatience = 5 * time.Second
+	// watchTimeout bounds the wait for the watch to bring a write of our own.
+	watchTimeout = 5 * time.Second
 )
 
 // write runs the database's writes until ctx ends.
@@ -44,17 +44,17 @@ func (s *Service) write(ctx context.Context) {
 // run makes some writes, and waits for the database to see them, or whatever made
 // them fail: the next write on the same view would only fail its compare.
 func (s *Service) run(ctx context.Context, writes []tedstore.Write) {
-	awaited, patience := s.revision.Load()+1, time.Second
+	awaited, limit := s.revision.Load()+1, time.Second
 	for _, w := range writes {
 		revision, err := s.opts.Store.WriteTED(ctx, w)
 		if revision != 0 {
-			awaited, patience = revision, watchPatience
+			awaited, limit = revision, watchTimeout
 			s.metrics.written.Add(float64(w.Size()))
 		} else if err != nil && ctx.Err() == nil {
 			s.opts.Log.Warn("cannot store the learned topology yet", "cause", err)
 		}
 	}
-	for timeout := time.After(patience); s.revision.Load() < awaited; {
+	for timeout := time.After(limit); s.revision.Load() < awaited; {
 		select {
 		case <-s.stored:
 		case <-timeout:

@@ -27,36 +27,36 @@ type link struct {
 	// session is nil without a connection, and receiver until the session is up.
 	session      *session.Machine
 	receiver     *statesync.Receiver
-	shown        settings.Credentials
+	credentials  settings.Credentials
 	connected    time.Time
 	ours, theirs statesync.Offer
-	// told is the updates that the session has sent.
-	told  map[statesync.LSPRef]statesync.Update
+	// sent has the last update that the session has sent for each LSP.
+	sent  map[statesync.LSPRef]statesync.Update
 	srpID uint32
 }
 
-// opening reports whether our version is about to be offered, or has been, and so must stand still.
+// opening reports whether our version is about to be offered, or has been, and so must not change.
 func (l *link) opening() bool {
 	return l.dialing || l.session != nil && l.session.Local != nil && l.receiver == nil
 }
 
 // Accept gives the machine the session of a PCE that has connected, and whose Open Admit has passed.
-func (m *Machine) Accept(now time.Time, s *session.Machine, shown settings.Credentials) {
-	m.link.session, m.link.shown, m.link.connected = s, shown, now
+func (m *Machine) Accept(now time.Time, s *session.Machine, credentials settings.Credentials) {
+	m.link.session, m.link.credentials, m.link.connected = s, credentials, now
 	m.step(now)()
 }
 
 // Dialed answers Effects.Dial.
-func (m *Machine) Dialed(now time.Time, shown settings.Credentials, err error) {
+func (m *Machine) Dialed(now time.Time, credentials settings.Credentials, err error) {
 	defer m.step(now)()
 	l := &m.link
 	if l.dialing, l.connected = false, now; err != nil {
 		m.disconnected(err)
 		return
 	}
-	l.session, l.shown = session.New(now), shown
-	l.session.Secured = shown.CertificateNames != nil
-	if err := errors.Join(m.leaving, m.config.Authenticate(m.pce, shown)); err != nil {
+	l.session, l.credentials = session.New(now), credentials
+	l.session.Secured = credentials.CertificateNames != nil
+	if err := errors.Join(m.leaving, m.config.Authenticate(m.pce, credentials)); err != nil {
 		l.session.Drop(err)
 		return
 	}

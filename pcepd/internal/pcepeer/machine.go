@@ -119,7 +119,8 @@ func (m *Machine) Leave(now time.Time, cause error) {
 	m.leave(cause)
 }
 
-// step begins an input. The function that it returns draws the consequences.
+// step begins an input. The function that it returns ends it: that runs the session,
+// and starts any read or write that is due.
 func (m *Machine) step(now time.Time) func() {
 	if m.now = now; m.link.session != nil {
 		m.link.session.SetTime(now)

@@ -19,13 +19,13 @@ import (
 const keepalive, deadTimer = 5, 20
 
 // Admit returns the PCE whose state-sync Open this is, or a *pcep.Error. Admission Any does not apply.
-func Admit(cfg *settings.Config, open *pcep.Open, shown settings.Credentials) (*settings.PCE, error) {
+func Admit(cfg *settings.Config, open *pcep.Open, credentials settings.Credentials) (*settings.PCE, error) {
 	identifier, _ := open.SpeakerEntityID()
 	pce := cfg.PCE(settings.ID(identifier, netip.Addr{}))
 	if pce == nil {
 		return nil, pcep.Errorf(pcep.ErrNotNegotiable, "no PCEPeer declares this PCE")
 	}
-	if err := cfg.Authenticate(pce, shown); err != nil {
+	if err := cfg.Authenticate(pce, credentials); err != nil {
 		return nil, pcep.Errorf(pcep.ErrNotNegotiable, "%v", err)
 	}
 	if cfg.Dials(pce) {
@@ -108,9 +108,9 @@ func (m *Machine) begin() {
 		l.session.Fail(err)
 		return
 	}
-	status.Up, status.Since, status.TLS = true, m.now.UnixMilli(), l.shown.CertificateNames != nil
+	status.Up, status.Since, status.TLS = true, m.now.UnixMilli(), l.credentials.CertificateNames != nil
 	status.Priority, status.LocalPriority = m.pce.Priority, l.theirs.YourPriority
-	l.told, l.receiver.Changed = map[statesync.LSPRef]statesync.Update{}, m.noteReport
+	l.sent, l.receiver.Changed = map[statesync.LSPRef]statesync.Update{}, m.noteReport
 	m.rank()
 	m.notice(Notice{Up: true})
 }

@@ -105,15 +105,15 @@ func (m *Machine) Placed(now time.Time, placed map[statesync.LSPRef]statesync.Up
 		return
 	}
 	for _, lsp := range slices.SortedFunc(maps.Keys(placed), statesync.LSPRef.Compare) {
-		update, told := placed[lsp], l.told[lsp]
-		if bytes.Equal(told.ERO, update.ERO) && told.Status == update.Status {
+		update, sent := placed[lsp], l.sent[lsp]
+		if bytes.Equal(sent.ERO, update.ERO) && sent.Status == update.Status {
 			continue
 		}
 		group := m.groupOf(lsp)
 		if group == nil {
 			continue
 		}
-		l.told[lsp], l.srpID = update, l.srpID%(1<<32-2)+1
+		l.sent[lsp], l.srpID = update, l.srpID%(1<<32-2)+1
 		l.session.Send(update.Message(l.srpID, lsp, group))
 	}
 }
@@ -128,7 +128,7 @@ func (m *Machine) groupOf(lsp statesync.LSPRef) *pcep.Association {
 
 // noteReport forgets what was sent for an LSP that is no longer sub-delegated, as the other PCE does.
 func (m *Machine) noteReport(lsp statesync.LSPRef) {
-	if _, told := m.link.told[lsp]; told && m.groupOf(lsp) == nil {
-		delete(m.link.told, lsp)
+	if _, ok := m.link.sent[lsp]; ok && m.groupOf(lsp) == nil {
+		delete(m.link.sent, lsp)
 	}
 }

@@ -14,14 +14,14 @@ const (
 	commitInterval = 200 * time.Millisecond
 	// retryInterval follows a read or write that failed.
 	retryInterval = 250 * time.Millisecond
-	// verifyInterval is how long a quiet session may outlast its claim.
+	// verifyInterval is how often a session with nothing to commit checks that it still has the claim.
 	verifyInterval = 3 * time.Second
 	// lingerTimeout bounds the last commit.
 	lingerTimeout = 30 * time.Second
 )
 
-// writes commits behind what is received, and ahead of what is sent: a version
-// that the other PCE has seen must be known to this instance's successor.
+// writes is the state of the commits. What is received is committed afterwards. What is sent is
+// committed first, since this instance's successor must know every version that the other PCE has seen.
 type writes struct {
 	writer            *store.PCEWriter
 	status            store.PCEStatus
@@ -32,8 +32,8 @@ type writes struct {
 
 func (m *Machine) dirty() bool { return m.writes.writer.Dirty(m.writes.status, m.sender.Index, m.copy) }
 
-// planDeadline waits for a round to end, so that its changes make one commit.
-func (m *Machine) planDeadline() time.Time {
+// commitDeadline waits for a round to end, so that its changes make one commit.
+func (m *Machine) commitDeadline() time.Time {
 	w := &m.writes
 	unsent := m.sender.Index.History.Version() != w.writer.Stored().Sent.History.Version()
 	switch {
@@ -53,7 +53,7 @@ func (m *Machine) writeDeadline() time.Time {
 	case w.writer.Pending() != nil:
 		return session.Earliest(w.retryAt, w.giveUpAt)
 	default:
-		return m.planDeadline()
+		return m.commitDeadline()
 	}
 }
 
@@ -66,7 +66,7 @@ func (m *Machine) write() {
 	switch {
 	case m.finished || w.inFlight:
 		return
-	case w.writer.Pending() != nil || !session.Due(m.planDeadline(), m.now):
+	case w.writer.Pending() != nil || !session.Due(m.commitDeadline(), m.now):
 	case m.dirty():
 		w.writer.Commit(w.status, m.sender.Index, m.copy)
 	case m.leaving != nil:

@@ -15,7 +15,7 @@ import (
 	"github.com/pce-operator/pce-operator/pcepd/internal/pcepeer"
 )
 
-// maxClaims are tried for one connection, each on the record as the last one found it.
+// maxClaims bounds the attempts at a claim for one connection. Each reads the record again.
 const maxClaims = 10
 
 // Serve runs the session of a PCE that has connected and sent a state-sync Open,
@@ -23,9 +23,9 @@ const maxClaims = 10
 //
 // The newest connection always takes the session over: the other cluster has
 // one claim of its own, so it dials only after it has given the last one up.
-func (s *Sites) Serve(ctx context.Context, link *session.Link, opened *session.Machine, shown settings.Credentials) error {
+func (s *Sites) Serve(ctx context.Context, link *session.Link, opened *session.Machine, credentials settings.Credentials) error {
 	cfg := s.config.Load()
-	pce, err := pcepeer.Admit(cfg, opened.Remote, shown)
+	pce, err := pcepeer.Admit(cfg, opened.Remote, credentials)
 	if err == nil && opened.Local != nil {
 		err = errors.New("the other PCE's Open was late, and it has been answered as a router")
 	}
@@ -34,7 +34,7 @@ func (s *Sites) Serve(ctx context.Context, link *session.Link, opened *session.M
 		defer h.close()
 		if err = h.takeOver(ctx, cfg); err == nil {
 			h.link = link
-			h.machine.Accept(time.Now(), opened, shown)
+			h.machine.Accept(time.Now(), opened, credentials)
 			h.loop(ctx)
 			return nil
 		}

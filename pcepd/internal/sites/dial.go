@@ -19,12 +19,12 @@ import (
 const dialTimeout = 5 * time.Second
 
 func (h *holder) dial(ctx context.Context) {
-	conn, shown, err := h.connect(ctx, h.config.Load())
+	conn, credentials, err := h.connect(ctx, h.config.Load())
 	taken := h.post(ctx, func(now time.Time) {
 		if err == nil {
 			h.link, h.dialed = session.NewLink(conn, h.opts.SendQueue), true
 		}
-		h.machine.Dialed(now, shown, err)
+		h.machine.Dialed(now, credentials, err)
 	})
 	if !taken && err == nil {
 		_ = conn.Close()
@@ -45,23 +45,23 @@ func (h *holder) connect(ctx context.Context, cfg *settings.Config) (net.Conn, s
 		return session.SetMD5Key(socket, netip.PrefixFrom(remote.Addr(), remote.Addr().BitLen()), pce.MD5Key)
 	}}
 	dialer.SetMultipathTCP(false) // MPTCP has no TCP-MD5
-	shown := settings.Credentials{SignedWith: func(key []byte) bool { return bytes.Equal(key, pce.MD5Key) }}
+	credentials := settings.Credentials{SignedWith: func(key []byte) bool { return bytes.Equal(key, pce.MD5Key) }}
 	var config *tls.Config
 	if cfg.TLS != settings.TLSOff {
 		var err error
 		if config, err = h.clientTLS(pce); err != nil {
-			return nil, shown, err
+			return nil, credentials, err
 		}
 	}
 	conn, err := dialer.DialContext(ctx, "tcp", pce.Address)
 	if err != nil || config == nil {
-		return conn, shown, err
+		return conn, credentials, err
 	}
 	ctx, cancel := context.WithTimeout(ctx, dialTimeout)
 	defer cancel()
-	shown.CertificateNames = []string{config.ServerName}
+	credentials.CertificateNames = []string{config.ServerName}
 	conn, err = session.StartTLS(ctx, conn, config)
-	return conn, shown, err
+	return conn, credentials, err
 }
 
 // clientTLS wants a certificate for the PCE's certificateName, or without one for its address.

@@ -14,7 +14,7 @@ import (
 )
 
 const (
-	// maxWindow bytes of reports wait to be sent; drainPoll is how often there is a look for room.
+	// At most maxWindow bytes of reports wait to be sent. While more are due, the queue is checked every drainPoll.
 	maxWindow = 1 << 20
 	drainPoll = 2 * time.Millisecond
 	// leaveTimeout bounds the commit of a hand-over.
@@ -23,7 +23,7 @@ const (
 	watchLife = time.Minute
 )
 
-// holder runs one pcepeer.Machine. Only its loop touches the machine.
+// holder is one claim on a state-sync session, and runs its pcepeer.Machine. Only its loop touches the machine.
 type holder struct {
 	*Sites
 	pce    string

@@ -12,7 +12,7 @@ import (
 const received, sent = "received", "sent"
 
 type metrics struct {
-	up, lsps              *prometheus.GaugeVec
+	synced, lsps          *prometheus.GaugeVec
 	syncs, reports, bytes *prometheus.CounterVec
 	// shown has the PCEs that the gauges have.
 	shown map[string]bool
@@ -27,7 +27,7 @@ func newMetrics(registry prometheus.Registerer) *metrics {
 		return auto.NewCounterVec(prometheus.CounterOpts{Name: name, Help: help}, append([]string{"pce", "direction"}, labels...))
 	}
 	return &metrics{
-		up:      gauge("pcepd_pce_synced", "1 while any instance has a synchronized state-sync session with a declared PCE."),
+		synced:  gauge("pcepd_pce_synced", "1 while any instance has a synchronized state-sync session with a declared PCE."),
 		lsps:    gauge("pcepd_pce_lsps", "LSPs that the cluster has from another PCE."),
 		syncs:   counter("pcepd_pce_syncs_total", "Finished synchronizations with another PCE.", "mode"),
 		reports: counter("pcepd_pce_sync_reports_total", "Reports in synchronizations with another PCE."),
@@ -40,17 +40,17 @@ func newMetrics(registry prometheus.Registerer) *metrics {
 func (m *metrics) show(cfg *settings.Config, records map[string]etcdstore.StoredPCE) {
 	for id := range m.shown {
 		if cfg.PCE(id) == nil {
-			m.up.DeleteLabelValues(id)
+			m.synced.DeleteLabelValues(id)
 			m.lsps.DeleteLabelValues(id)
 			delete(m.shown, id)
 		}
 	}
 	for i := range cfg.PCEs {
-		id, up := cfg.PCEs[i].ID(), 0.0
+		id, synced := cfg.PCEs[i].ID(), 0.0
 		if records[id].Synced && records[id].Owned {
-			up = 1
+			synced = 1
 		}
-		m.up.WithLabelValues(id).Set(up)
+		m.synced.WithLabelValues(id).Set(synced)
 		m.lsps.WithLabelValues(id).Set(float64(records[id].LSPs))
 		m.shown[id] = true
 	}

@@ -12,10 +12,12 @@ import (
 // placeInterval is the least time between two looks at the sub-delegated LSPs.
 const placeInterval = 100 * time.Millisecond
 
-// Placer returns where the LSPs belong that one PCE has sub-delegated. It may take long, and must not change a result.
+// Placer returns the routes for the LSPs that one PCE has sub-delegated. It may take long.
+// It must not change a map that it has returned.
 type Placer func(context.Context) map[statesync.LSPRef]statesync.Update
 
-// place runs beside the loop (invariant 11), and for at most a fifth of the time. A panic in it ends the loop, as one there does.
+// place calls the Placer outside the loop (invariant 11), for at most a fifth of the time.
+// A panic is passed on to the loop, which recovers from it and ends the session.
 func (h *holder) place(ctx context.Context) {
 	defer func() {
 		if bug := recover(); bug != nil {

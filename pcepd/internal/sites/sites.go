@@ -97,8 +97,8 @@ func (s *Sites) Run(ctx context.Context) {
 		if records, err := s.opts.Store.PCERecords(ctx); err != nil {
 			expiry = store.Expiry{}
 		} else {
-			s.reap(ctx, cfg, records, &expiry)
-			s.adopt(ctx, cfg, records, &dialing)
+			s.cleanUp(ctx, cfg, records, &expiry)
+			s.dialUnowned(ctx, cfg, records, &dialing)
 			if s.metrics.show(cfg, records); len(cfg.PCEs)+len(records) == 0 {
 				interval = idleInterval
 			}
@@ -112,8 +112,8 @@ func (s *Sites) Run(ctx context.Context) {
 	}
 }
 
-// adopt dials the PCEs whose sessions have no live owner. Of instances that race, one claim succeeds.
-func (s *Sites) adopt(ctx context.Context, cfg *settings.Config, records map[string]etcdstore.StoredPCE, dialing *sync.WaitGroup) {
+// dialUnowned dials the PCEs whose sessions have no live owner. Of instances that race, one claim succeeds.
+func (s *Sites) dialUnowned(ctx context.Context, cfg *settings.Config, records map[string]etcdstore.StoredPCE, dialing *sync.WaitGroup) {
 	for i := range cfg.PCEs {
 		id := cfg.PCEs[i].ID()
 		record := records[id]
@@ -132,10 +132,10 @@ func (s *Sites) adopt(ctx context.Context, cfg *settings.Config, records map[str
 	}
 }
 
-// reap releases this instance's claims that outlived their session, and forgets a
+// cleanUp releases this instance's claims that outlived their session, and forgets a
 // PCE that is no longer declared, or has been away for its state timeout. Each
 // step compares the record that it saw; the next scan repeats one that fails.
-func (s *Sites) reap(ctx context.Context, cfg *settings.Config, records map[string]etcdstore.StoredPCE, expiry *store.Expiry) {
+func (s *Sites) cleanUp(ctx context.Context, cfg *settings.Config, records map[string]etcdstore.StoredPCE, expiry *store.Expiry) {
 	etcd, now := s.opts.Store, time.Now()
 	defer expiry.EndScan()
 	for id, r := range records {

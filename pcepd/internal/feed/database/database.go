@@ -1,5 +1,5 @@
 // Package database is one instance's view of the stored TED, and the writes that
-// it owes. It does no I/O, and is not safe for concurrent use.
+// it has to make. It does no I/O, and is not safe for concurrent use.
 //
 // There is no leader. The instance with a feed's session writes that feed's table,
 // and any instance may mark a feed as lost or drop what is stale. Each write is
@@ -23,7 +23,7 @@ import (
 	"github.com/pce-operator/pce-operator/pcepd/topology"
 )
 
-// Database is the view.
+// Database is one instance's view of the stored TED.
 type Database struct {
 	cluster store.Keys
 	keys    tedstore.Keys
@@ -55,6 +55,7 @@ type table struct {
 	undeclaredSince time.Time
 }
 
+// contents is what a table has of one domain.
 type contents struct {
 	// records counts withdrawn nodes too, and nlris does not.
 	records, nlris int

@@ -11,8 +11,8 @@ import (
 )
 
 const (
-	// Tick is the longest that a caller may wait between calls of Next.
-	Tick = 250 * time.Millisecond
+	// maxWait is the longest wait that Next returns.
+	maxWait = 250 * time.Millisecond
 	// grace delays giving up a lost feed for another, which may be about to be lost
 	// too; and deleting an undeclared feed, which our configuration may not have yet.
 	grace = 2 * time.Second
@@ -23,7 +23,7 @@ const (
 // Next returns the writes that are due, which are independent of each other, and when to
 // call again at the latest. The caller should first let the view catch up with them.
 func (d *Database) Next(now time.Time) (writes []tedstore.Write, wait time.Duration) {
-	if wait = Tick; d.config == nil || d.instances == nil {
+	if wait = maxWait; d.config == nil || d.instances == nil {
 		return nil, wait
 	}
 	if txn := d.review(now); txn != nil {

@@ -201,6 +201,7 @@ func (s *Session) changes(t *table, head *tedstore.Head) (changes []tedstore.Rec
 	return changes
 }
 
+// count adds a record to the totals in a feed's status, or with -1 takes it away.
 func count(f *tedstore.FeedStatus, key, value string, n int) {
 	switch {
 	case value == "":

@@ -14,7 +14,7 @@ import (
 // unknownMetric makes a link without a metric the last resort. It is IS-IS's largest.
 const unknownMetric = 1<<24 - 1
 
-// half is one direction of a link. A metric of 0 is unknown.
+// half is a half link: one direction of a link (RFC 7752 section 3.2.2). A metric of 0 is unknown.
 type half struct {
 	ted.Link
 	affinities *uint32

@@ -50,12 +50,12 @@ func compareAddresses(a, b []netip.Addr) verdict {
 
 // join returns the links between two routers that exist in both directions, each followed by its reverse.
 func join(p pair, halves []half) (links []half) {
-	halves = halves[:min(len(halves), maxHalves)]
-	slices.SortStableFunc(halves, func(a, b half) int { return cmp.Compare(a.topology, b.topology) })
-	forward, backward := distinct(halves, p[0]), distinct(halves, p[1])
 	if p[0] == p[1] {
 		return nil
 	}
+	halves = halves[:min(len(halves), maxHalves)]
+	slices.SortStableFunc(halves, func(a, b half) int { return cmp.Compare(a.topology, b.topology) })
+	forward, backward := distinct(halves, p[0]), distinct(halves, p[1])
 	type candidate struct{ f, b, score int }
 	var candidates []candidate
 	for f := range forward {
@@ -138,7 +138,7 @@ func reverseScore(f, b *half) int {
 	case different:
 		return -1
 	case same:
-		return 129
+		return 129 // above any common prefix
 	}
 	if len(f.Local) == 0 || len(b.Local) == 0 {
 		return 0

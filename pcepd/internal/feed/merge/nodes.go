@@ -120,14 +120,14 @@ func (s *nodeSet) name(routers []*router) {
 	uses := make(map[string]int, len(routers))
 	for _, r := range routers {
 		if r.Name == "" {
-			r.Name = r.label()
+			r.Name = r.identifier()
 		}
 		uses[r.Name]++
 	}
 	s.sorted = make([]ted.Node, len(routers))
 	for i, r := range routers {
 		if uses[r.Name] > 1 {
-			r.Name += "-" + r.label()
+			r.Name += "-" + r.identifier()
 			if uses[r.Name]++; uses[r.Name] > 1 {
 				r.Name += fmt.Sprintf("-%016x", r.ID)
 			}
@@ -143,7 +143,8 @@ func (s *nodeSet) name(routers []*router) {
 	slices.SortFunc(s.sorted, func(a, b ted.Node) int { return cmp.Or(cmp.Compare(a.Name, b.Name), cmp.Compare(a.ID, b.ID)) })
 }
 
-func (n *router) label() string {
+// identifier is what names a router that has no host name of its own.
+func (n *router) identifier() string {
 	if n.RouterID.IsValid() {
 		return n.RouterID.String()
 	}

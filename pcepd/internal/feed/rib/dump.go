@@ -10,9 +10,9 @@ import (
 // Without End-of-RIB, a domain's dump has ended once it has had no new NLRI for a while.
 const (
 	dumpQuiet = 2 * time.Second
-	// doubtfulQuiet is for a dump that lacks a promised End-of-RIB, or is smaller than what
+	// longDumpQuiet is for a dump that lacks a promised End-of-RIB, or is smaller than what
 	// the TED has. Ending such a dump too early would take working links out of the TED.
-	doubtfulQuiet = 30 * time.Second
+	longDumpQuiet = 30 * time.Second
 )
 
 // dump is the progress of one domain. Each has its own, because a speaker that
@@ -35,7 +35,7 @@ func (r *RIB) dumped(now time.Time, known func(ted.Domain) int) (domains []ted.D
 		if !d.ended && d.nlris > 0 {
 			quiet := dumpQuiet
 			if r.sendsEndOfRIB && !r.endOfRIB || d.nlris < known(id) {
-				quiet = doubtfulQuiet
+				quiet = longDumpQuiet
 			}
 			d.ended = now.Sub(d.grew) >= quiet
 		}
