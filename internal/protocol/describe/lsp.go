@@ -14,7 +14,7 @@ import (
 	"github.com/pce-operator/pce-operator/pcepd/pcep"
 )
 
-// escape escapes what is not printable in a router's text.
+// escape gives Go's escapes for what is not printable in a router's text.
 func escape(s string) string {
 	quoted := strconv.Quote(s)
 	return strings.ReplaceAll(quoted[1:len(quoted)-1], `\"`, `"`)

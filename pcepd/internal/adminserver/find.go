@@ -9,6 +9,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/pce-operator/pce-operator/internal/protocol/describe"
 	"github.com/pce-operator/pce-operator/internal/storage/etcdstore"
 	"github.com/pce-operator/pce-operator/pcepd/admin"
 )
@@ -111,12 +112,13 @@ func (f *finder) search(s *sortedSnapshot, after cursor) (full bool) {
 		if !onRoute(plspID) {
 			continue
 		}
-		lsp := s.describe(plspID)
+		lsp := describe.Tunnel(plspID, s.Table.Get(plspID))
 		if !f.matches(&lsp) {
 			continue
 		} else if len(f.LSPs) == f.limit {
 			return true
 		}
+		s.annotate(&lsp)
 		f.LSPs, f.last = append(f.LSPs, admin.FoundLSP{Peer: after.peer, LSP: lsp}), cursor{after.peer, plspID}
 	}
 	return false

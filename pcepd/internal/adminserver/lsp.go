@@ -26,9 +26,11 @@ func (h *handler) lsp(r *http.Request) (any, error) {
 	}
 	asked := state.Constraints(0)
 	d := admin.LSPDetail{
-		FoundLSP:    admin.FoundLSP{Peer: id, LSP: snapshot.describe(plspID)},
+		FoundLSP:    admin.FoundLSP{Peer: id, LSP: describe.Tunnel(plspID, snapshot.Table.Get(plspID))},
 		Constraints: asked.Constraints, MSD: asked.MSD, Include: describe.Hops(asked.IRO), Exclude: describe.Hops(asked.XRO),
 	}
+	snapshot.annotate(&d.LSP)
+
 	router := routerOf(snapshot, h.instance.Network())
 	if router.Network == nil {
 		return d, nil

@@ -9,6 +9,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/pce-operator/pce-operator/internal/protocol/describe"
 	"github.com/pce-operator/pce-operator/pcepd/admin"
 	"github.com/pce-operator/pce-operator/pcepd/pcep"
 )
@@ -33,7 +34,7 @@ func (h *handler) lsps(r *http.Request) (any, error) {
 	}
 	page := admin.LSPPage{LSPs: []admin.LSP{}}
 	for _, plspID := range snapshot.after(after) {
-		lsp := snapshot.describe(plspID)
+		lsp := describe.Tunnel(plspID, snapshot.Table.Get(plspID))
 		if !matches(&lsp) {
 			continue
 		}
@@ -42,6 +43,7 @@ func (h *handler) lsps(r *http.Request) (any, error) {
 			h.last.keep(snapshot)
 			break
 		}
+		snapshot.annotate(&lsp)
 		page.LSPs = append(page.LSPs, lsp)
 	}
 	return page, nil

@@ -8,7 +8,6 @@ import (
 	"sync"
 	"time"
 
-	"github.com/pce-operator/pce-operator/internal/protocol/describe"
 	"github.com/pce-operator/pce-operator/internal/protocol/lspstate"
 	"github.com/pce-operator/pce-operator/internal/storage/etcdstore"
 	"github.com/pce-operator/pce-operator/internal/storage/store"
@@ -51,12 +50,8 @@ func (h *handler) snapshot(ctx context.Context, id string, laterPage bool) (*sor
 	return &sortedSnapshot{snapshot, snapshot.Table.PLSPIDs(), via, sync.OnceValue(func() map[uint32]store.LSPReasons { return reasonsOf(snapshot.Plan) })}, nil
 }
 
-// describe returns an LSP that the snapshot has, as the API shows it.
-func (s *sortedSnapshot) describe(plspID uint32) admin.LSP {
-	lsp := describe.Tunnel(plspID, s.Table.Get(plspID))
-	lsp.Via, lsp.Control = s.via, s.control(&lsp)
-	return lsp
-}
+// annotate adds to an LSP what its reports do not say.
+func (s *sortedSnapshot) annotate(lsp *admin.LSP) { lsp.Via, lsp.Control = s.via, s.control(lsp) }
 
 // after returns the PLSP-IDs that are greater than one.
 func (s *sortedSnapshot) after(plspID uint32) []uint32 {
