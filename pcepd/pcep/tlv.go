@@ -68,14 +68,15 @@ func cutTLV(b []byte) (tlv TLV, rest []byte, ok bool) {
 // ParseTLVs reads the TLVs in the body of an Unknown or Vendor object. If one
 // overruns b, it returns those before it and false.
 func ParseTLVs(b []byte) (tlvs TLVs, ok bool) {
-	for len(b) > 0 {
+	// They are gathered on the stack, so that the result takes one allocation.
+	few := make(TLVs, 0, 8)
+	for ok = true; ok && len(b) > 0; {
 		var tlv TLV
-		if tlv, b, ok = cutTLV(b); !ok {
-			return tlvs, false
+		if tlv, b, ok = cutTLV(b); ok {
+			few = append(few, tlv)
 		}
-		tlvs = append(tlvs, tlv)
 	}
-	return tlvs, true
+	return append(tlvs, few...), ok
 }
 
 // decodeTLVs is for bytes that checkTLVs has passed.

@@ -100,8 +100,8 @@ type reader struct {
 	request bool
 }
 
-func newReader(setup pcep.SetupType, sessionMSD int) *reader {
-	r := &reader{setup: setup}
+func newReader(setup pcep.SetupType, sessionMSD int) reader {
+	r := reader{setup: setup}
 	switch setup {
 	case pcep.SetupRSVP:
 	case pcep.SetupSR, pcep.SetupSRv6:

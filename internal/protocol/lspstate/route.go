@@ -49,7 +49,7 @@ func segmentOf(h pcep.SRHop) pcep.SRHop {
 
 // AppendRoute appends hops as the body of an ERO. It appends nothing if they do not fit in one.
 func AppendRoute(b []byte, hops []pcep.Hop) []byte {
-	out, err := pcep.AppendObjects(b, []pcep.Object{{Body: &pcep.ERO{Hops: hops}}})
+	out, err := pcep.AppendObjects(slices.Grow(b, 4+shortHop*len(hops)), []pcep.Object{{Body: &pcep.ERO{Hops: hops}}})
 	if err != nil {
 		return b
 	}
