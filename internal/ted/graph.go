@@ -30,7 +30,9 @@ type Graph struct {
 	linkByID  map[LinkID]LinkIndex
 	byName    map[string]NodeIndex
 	byAddress map[netip.Addr]NodeIndex
-	sidOwners map[sidValue][]NodeIndex
+	// byIndex and byLabel have the owners of each prefix SID of algorithm 0. nodeSIDs has each node's NodeSID.
+	byIndex, byLabel map[uint32][]NodeIndex
+	nodeSIDs         []nodeSID
 
 	exportOnce    sync.Once
 	exported      *topology.Topology

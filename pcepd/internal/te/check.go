@@ -36,7 +36,7 @@ var linkFaults = map[Obstacle]string{
 // Check returns nil if every branch of a route keeps to a query, and otherwise a
 // *Violation. That is InMaintenance only if the route has no other fault.
 func (n *Network) Check(q Query, r Route) error {
-	if v := n.pose(&q, &effort{}, false).violation(&r); v != nil {
+	if v := n.newProblem(&q, nil, false).violation(&r); v != nil {
 		return v
 	}
 	return nil
@@ -94,7 +94,7 @@ func (p *problem) routeFault(r *Route) (Obstacle, string) {
 	case p.Protection == topology.UnprotectedMandatory && r.protected:
 		return WrongProtection, "the route has a SID that is protected"
 	case len(p.waypoints.list) > 0:
-		if _, stage := p.n.follow(r.from, r.hops, &p.waypoints); stage != p.waypoints.last() {
+		if _, stage := p.n.follow(r.from, r.hops, p.waypoints); stage != p.waypoints.last() {
 			return MissedWaypoint, "the route does not pass the waypoints in order"
 		}
 	}
@@ -105,7 +105,7 @@ func (p *problem) routeFault(r *Route) (Obstacle, string) {
 // the query: it is strictly better by the objective, or it alone avoids what the
 // router would like excluded. A tie is no reason to move.
 func (n *Network) Better(q Query, best Path, current Route) bool {
-	p := n.pose(&q, &effort{}, true)
+	p := n.newProblem(&q, nil, true)
 	if q.desires() {
 		if bestAvoids := p.avoids(&best.Route); bestAvoids != p.avoids(&current) {
 			return bestAvoids
@@ -115,6 +115,13 @@ func (n *Network) Better(q Query, best Path, current Route) bool {
 		return len(best.hops) < len(current.hops)
 	}
 	return p.cost(&best.Route) < p.cost(&current)
+}
+
+// Optimal reports whether no path can be Better than a route that keeps to the
+// query. It makes no search, so it is false also where only a search could tell.
+func (n *Network) Optimal(q Query, current Route) bool {
+	p := n.newProblem(&q, nil, false)
+	return !q.desires() && !p.fewestLabels && p.asCheapAsAny(&current)
 }
 
 func (p *problem) avoids(r *Route) bool {

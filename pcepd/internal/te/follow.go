@@ -45,18 +45,18 @@ type position struct {
 type walk struct {
 	n         *Network
 	s         *scratch
-	waypoints *waypoints
+	waypoints waypoints
 	route     Route
 }
 
 // Follow returns the route that hops take from a node. It keeps hops.
 func (n *Network) Follow(from ted.NodeIndex, hops []pcep.Hop) Route {
-	route, _ := n.follow(from, hops, &waypoints{})
+	route, _ := n.follow(from, hops, waypoints{})
 	return route
 }
 
 // follow also returns how many of some waypoints every branch passes.
-func (n *Network) follow(from ted.NodeIndex, hops []pcep.Hop, points *waypoints) (Route, int32) {
+func (n *Network) follow(from ted.NodeIndex, hops []pcep.Hop, points waypoints) (Route, int32) {
 	n.prepare()
 	w := walk{n: n, s: n.borrow(), waypoints: points, route: Route{from: from, hops: hops}}
 	defer n.scratch.Put(w.s)
@@ -138,6 +138,9 @@ func (w *walk) gather(positions []position, p position) []position {
 // forward follows the IGP, farthest node first, so that all of a node's traffic has come before it goes on.
 func (w *walk) forward(next []position, start position, targets []ted.NodeIndex) []position {
 	n, s, t := w.n, w.s, w.n.towardNearest(targets)
+	for e := n.onlyHop(t, start.node); e != nil; e = n.onlyHop(t, start.node) {
+		start = w.cross(start, e.link, 1)
+	}
 	if t.cost[start.node] == unreachable {
 		w.route.Lost = fmt.Errorf("%s has no route to %s", n.Nodes[start.node].Name, n.Nodes[targets[0]].Name)
 		return next
@@ -168,6 +171,9 @@ func (w *walk) forward(next []position, start position, targets []ted.NodeIndex)
 
 // nextHops appends the links on which a node forwards towards a tree's roots.
 func (n *Network) nextHops(links []ted.LinkIndex, t *tree, node ted.NodeIndex) []ted.LinkIndex {
+	if e := n.onlyHop(t, node); e != nil {
+		return append(links, e.link)
+	}
 	edges := n.out.of(node)
 	for i := range edges {
 		if t.leadsToRoot(node, &edges[i]) {

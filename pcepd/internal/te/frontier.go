@@ -31,7 +31,8 @@ type state struct {
 
 // frontier is an A* search that keeps, at each node, every path that no other is better than in all respects.
 type frontier struct {
-	*problem
+	// problem is a copy, so that only an exact search puts one on the heap.
+	problem
 	s *scratch
 	// remaining is a lower bound on what a metric still costs, by stage; nil if there is none.
 	remaining [metrics][]*tree
@@ -45,7 +46,7 @@ type frontier struct {
 	path  Path
 }
 
-func (p *problem) newFrontier() *frontier { return &frontier{problem: p, s: p.n.borrow()} }
+func (p *problem) newFrontier() *frontier { return &frontier{problem: *p, s: p.n.borrow()} }
 
 func (f *frontier) release() {
 	if cap(f.s.states) > maxStates/16 {

@@ -105,10 +105,10 @@ func (g *placer) admit(m *Member) *member {
 	// A desired exclusion counts if the member alone can keep it.
 	desired := false
 	if m.desires() && !m.Fixed {
-		_, err := g.n.pose(&m.Query, g.effort, true).solve()
+		_, err := g.n.newProblem(&m.Query, g.effort, true).solve()
 		desired = err == nil
 	}
-	admitted := &member{problem: g.n.pose(&m.Query, g.effort, desired), fixed: m.Fixed, first: m.First}
+	admitted := &member{problem: g.n.newProblem(&m.Query, g.effort, desired), fixed: m.Fixed, first: m.First}
 	admitted.grouped = true
 	if len(m.Current) > 0 {
 		if route := g.n.Follow(m.From, m.Current); route.Lost == nil {

@@ -114,7 +114,7 @@ func (p *problem) explain(failure error) error {
 			continue
 		}
 		// That there is no path is settled. A search that gives up now only blurs the reason.
-		_, err := n.pose(&q, &effort{ctx: p.ctx, steps: maxSteps * 3 / 4}, false).solve()
+		_, err := n.newProblem(&q, &effort{ctx: p.ctx, steps: maxSteps * 3 / 4}, false).solve()
 		if err == nil || errors.Is(err, errTooHard) {
 			return &NoPath{Obstacle(obstacle), p.starved, fmt.Sprintf("no path %s %s", between, r.reason)}
 		} else if !errors.Is(err, errNone) {

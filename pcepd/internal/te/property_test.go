@@ -71,8 +71,22 @@ func (o *oracle) verify(t *testing.T, seed uint64, n *te.Network, q *te.Query, p
 	return branches
 }
 
+// countOptimal counts the routes that Optimal accepts, among the best by each metric. None may be worse than the query's own best.
+func countOptimal(t *testing.T, seed uint64, n *te.Network, q te.Query, best te.Path) (count int) {
+	t.Helper()
+	other := q
+	for _, other.Metric = range metrics {
+		if p, err := n.Search(t.Context(), other); err == nil && n.Optimal(q, p.Route) {
+			if count++; n.Better(q, best, p.Route) {
+				t.Fatalf("seed %d: %+v: %v passes for optimal, and %v is better", seed, q, p.ERO, best.ERO)
+			}
+		}
+	}
+	return count
+}
+
 func TestPathsAreTheBestThatBruteForceFinds(t *testing.T) {
-	var paths, branching, long int
+	var paths, branching, long, optimal int
 	for seed := range *seeds {
 		r := rand.New(rand.NewPCG(seed, 1))
 		d := random(r, 7, 11).roughen(r)
@@ -94,10 +108,11 @@ func TestPathsAreTheBestThatBruteForceFinds(t *testing.T) {
 		if got := o.rank(&q, branches, len(p.ERO)); !slices.Equal(got, best) {
 			t.Fatalf("seed %d: %+v: %v ranks %v, and the best is %v", seed, q, p.ERO, got, best)
 		}
+		optimal += countOptimal(t, seed, n, q, p)
 		paths, branching, long = paths+1, branching+min(len(branches)-1, 1), long+min(len(p.Segments)/2, 1)
 	}
-	if paths < int(*seeds)/3 || branching < paths/20 || long < paths/10 {
-		t.Errorf("%d paths, %d with several routes, %d with several SIDs", paths, branching, long)
+	if paths < int(*seeds)/3 || branching < paths/20 || long < paths/10 || optimal < paths/4 {
+		t.Errorf("%d paths, %d with several routes, %d with several SIDs, %d known to be optimal", paths, branching, long, optimal)
 	}
 }
 

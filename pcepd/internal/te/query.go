@@ -37,6 +37,7 @@ func Fits(bits float64, capacity *uint64) bool {
 type problem struct {
 	Query
 	n *Network
+	// effort is nil if there is to be no search.
 	*effort
 	metric int
 	// fewestLabels puts the number of SIDs before the metric.
@@ -56,10 +57,18 @@ type problem struct {
 	starved bool
 }
 
-// pose prepares a query. It excludes what is only desired, too, if asked to.
-func (n *Network) pose(q *Query, e *effort, desired bool) *problem {
+// newProblem prepares a query. It excludes what is only desired, too, if asked to.
+// It is short enough to be inlined, so most problems stay on their caller's stack.
+func (n *Network) newProblem(q *Query, e *effort, desired bool) *problem {
+	p := &problem{Query: *q, n: n, effort: e}
+	p.init(desired)
+	return p
+}
+
+func (p *problem) init(desired bool) {
+	n, q := p.n, &p.Query
 	n.prepare()
-	p := &problem{Query: *q, n: n, effort: e, unused: n.unused, bounds: costsOf(q.Max)}
+	p.unused, p.bounds = n.unused, costsOf(q.Max)
 	p.metric = max(0, slices.Index([]topology.Metric{topology.IGP, topology.TE, topology.Delay, topology.Hops}, q.Metric))
 	if q.Metric == topology.Labels && q.segmentRouted() {
 		p.fewestLabels = true
@@ -80,7 +89,6 @@ func (n *Network) pose(q *Query, e *effort, desired bool) *problem {
 	}
 	p.filtered = p.needsDelay || q.Bandwidth > 0 || q.ExcludeAny|q.IncludeAny|q.IncludeAll != 0 || !p.excluded.empty() ||
 		p.unused != nil || n.anyOverload || !q.segmentRouted() && n.anyUnnamed
-	return p
 }
 
 // forbids returns the constraint, other than bandwidth, that keeps a path off a link.

@@ -30,13 +30,13 @@ func (n *Network) Search(ctx context.Context, q Query) (Path, error) {
 	}
 	starved := false
 	if q.desires() {
-		p := n.pose(&q, &effort{ctx: ctx}, true)
+		p := n.newProblem(&q, &effort{ctx: ctx}, true)
 		if path, err := p.solve(); err == nil || ctx.Err() != nil {
 			return path, err
 		}
 		starved = p.starved
 	}
-	p := n.pose(&q, &effort{ctx: ctx}, false)
+	p := n.newProblem(&q, &effort{ctx: ctx}, false)
 	path, err := p.solve()
 	if err != nil {
 		return Path{}, p.explain(err)
@@ -80,7 +80,7 @@ func (p *problem) solve() (path Path, err error) {
 
 func (p *problem) solveSegments() (Path, error) {
 	direct, ok := p.direct()
-	if ok && (p.metric == igp || p.n.trees.holdAll && p.cost(&direct.Route) == p.n.toward(p.To, p.metric).cost[p.From]) {
+	if ok && (p.metric == igp || p.asCheapAsAny(&direct.Route)) {
 		direct.Starved = false
 		return direct, nil
 	}
@@ -115,6 +115,11 @@ func (p *problem) direct() (Path, bool) {
 // cost is a route's length by the query's metric.
 func (p *problem) cost(r *Route) uint64 { return costsOf(r.Costs)[p.metric] }
 
+// asCheapAsAny reports whether a route is known to cost no more than the best path without constraints.
+func (p *problem) asCheapAsAny(r *Route) bool {
+	return p.n.trees.holdAll && p.cost(r) == p.n.toward(p.To, p.metric).cost[p.From]
+}
+
 func (p *problem) within(c topology.Costs) bool {
 	for m, cost := range costsOf(c) {
 		if cost > p.bounds[m] {
@@ -124,22 +129,28 @@ func (p *problem) within(c topology.Costs) bool {
 	return true
 }
 
-// exact first looks only among the paths that are as cheap as a lower bound,
-// which takes few steps, and then among all.
 func (p *problem) exact() (Path, error) {
 	f := p.newFrontier()
 	defer f.release()
-	cached := len(p.waypoints.list) == 0 && p.n.trees.holdAll
+	path, err := f.best()
+	p.starved = f.starved
+	return path, err
+}
+
+// best first looks only among the paths that are as cheap as a lower bound,
+// which takes few steps, and then among all.
+func (f *frontier) best() (Path, error) {
+	cached := len(f.waypoints.list) == 0 && f.n.trees.holdAll
 	if cached {
-		f.remaining[p.metric] = []*tree{p.n.toward(p.To, p.metric)}
+		f.remaining[f.metric] = []*tree{f.n.toward(f.To, f.metric)}
 		if path, err := f.cheapest(); !errors.Is(err, errNone) {
 			path.Starved = false
 			return path, err
 		}
 	}
 	var err error
-	if !cached || p.filtered {
-		if f.remaining[p.metric], err = p.remaining(p.metric); err != nil {
+	if !cached || f.filtered {
+		if f.remaining[f.metric], err = f.remainingCosts(f.metric); err != nil {
 			return Path{}, err
 		}
 		if path, err := f.cheapest(); !errors.Is(err, errNone) {
@@ -150,8 +161,8 @@ func (p *problem) exact() (Path, error) {
 		return Path{}, errNone
 	}
 	for m := range metrics {
-		if m != p.metric && p.bounds[m] != unreachable {
-			if f.remaining[m], err = p.remaining(m); err != nil {
+		if m != f.metric && f.bounds[m] != unreachable {
+			if f.remaining[m], err = f.remainingCosts(m); err != nil {
 				return Path{}, err
 			}
 		}
@@ -159,5 +170,5 @@ func (p *problem) exact() (Path, error) {
 			t.grow(unreachable)
 		}
 	}
-	return f.loopFree(p.bounds[p.metric])
+	return f.loopFree(f.bounds[f.metric])
 }

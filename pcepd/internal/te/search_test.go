@@ -116,7 +116,7 @@ func TestXRO(t *testing.T) {
 		}
 	}
 	best, _ := n.Search(t.Context(), q)
-	if current := n.Follow(q.From, strict(ipv4(0, 1), ipv4(0, 2))); n.Check(q, current) != nil || !n.Better(q, best, current) {
+	if current := n.Follow(q.From, strict(ipv4(0, 1), ipv4(0, 2))); n.Check(q, current) != nil || !n.Better(q, best, current) || n.Optimal(q, current) {
 		t.Error("a desired exclusion breaks no route, but is worth a move")
 	}
 }

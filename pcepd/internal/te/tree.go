@@ -2,6 +2,7 @@ package te
 
 import (
 	"encoding/binary"
+	"math"
 	"slices"
 	"sync"
 	"sync/atomic"
@@ -18,6 +19,9 @@ type tree struct {
 	// A tree has either usable, or the IGP's rule that an overloaded node is no transit.
 	usable   func(ted.LinkIndex) bool
 	overload []bool
+	// onlyHops has, for each node with just one next hop, that edge's place among the node's, from 1. It
+	// is an eighth the size of cost, so following a route mostly stays in the CPU's cache. It may be nil.
+	onlyHops []uint8
 }
 
 func (n *Network) newTree(edges *adjacency, metric int, usable func(ted.LinkIndex) bool, roots ...ted.NodeIndex) *tree {
@@ -77,7 +81,31 @@ func (t *tree) leadsToRoot(node ted.NodeIndex, e *edge) bool {
 	return t.cost[e.far]+uint64(e.weight[t.metric]) == t.cost[node] && e.weight[t.metric] > 0 && t.transit(e.far)
 }
 
-// treeCacheBytes bounds the trees that one network keeps.
+// findOnlyHops fills onlyHops, for a complete tree towards its roots.
+func (t *tree) findOnlyHops(out *adjacency) {
+	t.onlyHops = make([]uint8, len(t.cost))
+	for node := range ted.NodeIndex(len(t.cost)) {
+		edges, place, count := out.of(node), 0, 0
+		for i := range edges {
+			if t.leadsToRoot(node, &edges[i]) {
+				place, count = i+1, count+1
+			}
+		}
+		if count == 1 && place <= math.MaxUint8 {
+			t.onlyHops[node] = uint8(place)
+		}
+	}
+}
+
+// onlyHop returns a node's next hop towards a tree's roots, if it is known to have just one.
+func (n *Network) onlyHop(t *tree, node ted.NodeIndex) *edge {
+	if t.onlyHops == nil || t.onlyHops[node] == 0 {
+		return nil
+	}
+	return &n.out.of(node)[t.onlyHops[node]-1]
+}
+
+// treeCacheBytes bounds the costs of the trees that one network keeps.
 const treeCacheBytes = 64 << 20
 
 // treeCache keeps trees that no constraint has shaped, and drops the oldest first.
@@ -106,7 +134,9 @@ func (c *treeCache) init(nodes int) {
 	c.holdAll = c.limit >= 2*nodes
 }
 
-func (c *treeCache) fill(slot *treeSlot, t *tree) *tree {
+// fill completes a tree, and keeps it in a slot.
+func (n *Network) fill(slot *treeSlot, t *tree) *tree {
+	c := &n.trees
 	spare, _ := c.queues.Get().(*queue)
 	if spare == nil {
 		spare = new(queue)
@@ -115,6 +145,9 @@ func (c *treeCache) fill(slot *treeSlot, t *tree) *tree {
 	t.grow(unreachable)
 	*spare, t.queue = t.queue, nil
 	c.queues.Put(spare)
+	if c.holdAll && t.edges == &n.in && t.metric == igp {
+		t.findOnlyHops(&n.out)
+	}
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	if slot.CompareAndSwap(nil, t) {
@@ -132,7 +165,7 @@ func (n *Network) toward(target ted.NodeIndex, metric int) *tree {
 	if t := slot.Load(); t != nil {
 		return t
 	}
-	return n.trees.fill(slot, n.newTree(&n.in, metric, nil, target))
+	return n.fill(slot, n.newTree(&n.in, metric, nil, target))
 }
 
 // towardNearest returns every node's IGP cost to the nearest owner of a prefix.
@@ -155,7 +188,7 @@ func (n *Network) towardNearest(owners []ted.NodeIndex) *tree {
 	if t := slot.Load(); t != nil {
 		return t
 	}
-	return c.fill(slot, n.newTree(&n.in, igp, nil, owners...))
+	return n.fill(slot, n.newTree(&n.in, igp, nil, owners...))
 }
 
 // igpFrom returns the IGP's costs from a node. The caller grows it as far as it reads.
@@ -166,7 +199,7 @@ func (n *Network) igpFrom(source ted.NodeIndex) *tree {
 	}
 	t := n.newTree(&n.out, igp, nil, source)
 	if n.trees.holdAll {
-		return n.trees.fill(slot, t)
+		return n.fill(slot, t)
 	}
 	return t
 }

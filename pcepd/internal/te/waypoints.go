@@ -127,8 +127,8 @@ func (w *waypoints) merge(a, b int32) int32 {
 	return behind
 }
 
-// remaining returns, for each stage, the least that a metric still costs from each node.
-func (p *problem) remaining(metric int) ([]*tree, error) {
+// remainingCosts returns, for each stage, the least that a metric still costs from each node.
+func (p *problem) remainingCosts(metric int) ([]*tree, error) {
 	n, w := p.n, &p.waypoints
 	trees := make([]*tree, w.last()+1)
 	trees[w.last()] = n.newTree(&n.in, metric, p.usable, p.To)

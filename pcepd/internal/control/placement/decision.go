@@ -5,6 +5,7 @@ import (
 	"hash/crc32"
 	"time"
 
+	"github.com/pce-operator/pce-operator/internal/protocol/lspstate"
 	"github.com/pce-operator/pce-operator/internal/storage/store"
 	"github.com/pce-operator/pce-operator/pcepd/admin"
 	"github.com/pce-operator/pce-operator/pcepd/internal/control/bandwidth"
@@ -98,7 +99,15 @@ type Request struct {
 
 // RequestID returns Request.ID for a move.
 func (m *Move) RequestID() string {
-	return fmt.Sprintf("path %08x %d", crc32.ChecksumIEEE(m.promise.Route), m.promise.Bits)
+	return fmt.Sprintf("path %08x %d", crc32.ChecksumIEEE(m.promised().Route), m.promise.Bits)
+}
+
+// promised returns what sending the path promises.
+func (m *Move) promised() *store.Promise {
+	if m.promise.Route == nil {
+		m.promise.Route = lspstate.AppendRoute(nil, m.ERO)
+	}
+	return &m.promise
 }
 
 // Ask adds a step to a decision, unless the request is being waited for, or must wait.
@@ -106,7 +115,7 @@ func (b *Batch) Ask(d *Decision, r Request) {
 	step := &Step{Reason: r.Reason, Detail: r.Detail, Message: r.Message, Moves: r.Move != nil && len(r.Message.Objects) > 0}
 	var promise *store.Promise
 	if r.Move != nil {
-		promise, step.Booking = &r.Move.promise, r.Move.booking
+		promise, step.Booking = r.Move.promised(), r.Move.booking
 	}
 	improves, shown := r.Reason == admin.ReasonBetterPath, d.Update
 	switch {

@@ -48,7 +48,8 @@ type Move struct {
 	// Status is for the DISJOINTNESS-STATUS TLV.
 	Status uint32
 
-	group   string
+	group string
+	// promise lacks its Route until that is needed.
 	promise store.Promise
 	booking *bandwidth.Booking
 }
@@ -88,6 +89,10 @@ func (b *Batch) Place(ctx context.Context, d *Decision, problem Problem) *Move {
 			d.Explain(admin.StateUpdating, admin.ReasonDisjointness, "waiting for "+what)
 			return nil
 		}
+	}
+	// Most looks at an LSP find it on a shortest path, as when the router reports the path that it was sent.
+	if reason == "" && p.Group == nil && !p.Resize && !p.Resignal && p.n.Optimal(p.Query, p.current.Route) {
+		return p.conclude(d, Move{})
 	}
 	best, err := p.search(ctx)
 	none, _ := errors.AsType[*te.NoPath](err)
@@ -200,7 +205,7 @@ func (p *placing) prepare(m Move) *Move {
 	if m.Status = p.placed.Status; p.Group != nil {
 		m.group = p.Group.Name
 	}
-	m.promise = store.Promise{From: uint64(p.n.Nodes[p.Query.From].ID), Route: lspstate.AppendRoute(nil, m.ERO), Bits: p.Query.Bandwidth}
+	m.promise = store.Promise{From: uint64(p.n.Nodes[p.Query.From].ID), Bits: p.Query.Bandwidth}
 	if p.Load != nil {
 		booking := p.booking
 		if booking.Need = bandwidth.Of(p.n, m.Route, p.Query.Bandwidth); booking.Limited(p.n.Graph) {

@@ -2,9 +2,10 @@ package placement
 
 import (
 	"fmt"
-	"hash/fnv"
 	"slices"
 	"time"
+
+	"github.com/cespare/xxhash/v2"
 
 	"github.com/pce-operator/pce-operator/internal/protocol/lspdb"
 	"github.com/pce-operator/pce-operator/internal/protocol/lspstate"
@@ -38,11 +39,7 @@ type Update struct {
 }
 
 // Fingerprint tells one report of a tunnel from the next. It is never 0.
-func Fingerprint(tunnel lspdb.Tunnel) uint64 {
-	hash := fnv.New64a()
-	_, _ = hash.Write(tunnel)
-	return hash.Sum64() | 1
-}
+func Fingerprint(tunnel lspdb.Tunnel) uint64 { return xxhash.Sum64(tunnel) | 1 }
 
 // Inherited returns an earlier session's update. A first request that the router
 // did not refuse may have been lost with that session, so it is due again at once.
