@@ -49,8 +49,8 @@ type reasonTable struct {
 
 const reasonColumns = 8
 
-// EncodeReasons returns the value of Plan.Reasons, from LSPs by rising PLSP-ID. It is nil for none.
-func EncodeReasons(lsps iter.Seq2[uint32, LSPReasons]) cbor.RawMessage {
+// EncodeReasons returns the value of Plan.Reasons, from at most n LSPs by rising PLSP-ID. It is nil for none.
+func EncodeReasons(n int, lsps iter.Seq2[uint32, LSPReasons]) cbor.RawMessage {
 	table, places, size := reasonTable{Texts: []string{""}}, map[string]int64{"": 0}, 0
 	place := func(text string, optional bool) int64 {
 		i, ok := places[text]
@@ -61,13 +61,20 @@ func EncodeReasons(lsps iter.Seq2[uint32, LSPReasons]) cbor.RawMessage {
 		return i
 	}
 	var last uint32
+	var previous Reasons
+	var texts [5]int64
 	for plspID, r := range lsps {
 		if len(table.Rows) == MaxReasons*reasonColumns {
 			break
 		}
-		table.Rows = append(table.Rows, int64(plspID-last), place(r.State, false), place(r.Now.Reason, false), place(r.Now.Message, true),
-			place(r.LastMove.Reason, false), place(r.LastMove.Message, true), r.MovedAt, int64(r.NameSum))
-		last = plspID
+		if table.Rows == nil {
+			table.Rows = make([]int64, 0, min(n, MaxReasons)*reasonColumns)
+		}
+		if r.Reasons != previous {
+			texts = [...]int64{place(r.State, false), place(r.Now.Reason, false), place(r.Now.Message, true), place(r.LastMove.Reason, false), place(r.LastMove.Message, true)}
+		}
+		table.Rows = append(table.Rows, int64(plspID-last), texts[0], texts[1], texts[2], texts[3], texts[4], r.MovedAt, int64(r.NameSum))
+		last, previous = plspID, r.Reasons
 	}
 	if len(table.Rows) == 0 {
 		return nil

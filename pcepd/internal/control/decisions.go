@@ -1,19 +1,19 @@
 package control
 
 import (
+	"bytes"
 	"context"
 	"reflect"
 	"slices"
 	"time"
 
+	"github.com/pce-operator/pce-operator/internal/protocol/lspdb"
 	"github.com/pce-operator/pce-operator/internal/protocol/lspstate"
 	"github.com/pce-operator/pce-operator/internal/protocol/session"
-	"github.com/pce-operator/pce-operator/internal/settings"
 	"github.com/pce-operator/pce-operator/internal/storage/store"
 	"github.com/pce-operator/pce-operator/pcepd/admin"
 	"github.com/pce-operator/pce-operator/pcepd/internal/control/delegation"
 	"github.com/pce-operator/pce-operator/pcepd/internal/control/initiation"
-	"github.com/pce-operator/pce-operator/pcepd/internal/control/network"
 	"github.com/pce-operator/pce-operator/pcepd/internal/control/pcecc"
 	"github.com/pce-operator/pce-operator/pcepd/internal/control/placement"
 	"github.com/pce-operator/pce-operator/pcepd/internal/control/schedule"
@@ -28,28 +28,34 @@ const (
 	reviewInterval = 2 * time.Second
 )
 
-// task is a delegated LSP or an intent, as it was when its job began.
-type task interface {
-	Decide(context.Context, *placement.Batch) placement.Decision
-}
-
-// proposal is a decision, and what it was made on.
+// proposal is a decision, and what it is made on. Until it is made, Update is the entry's.
 type proposal struct {
 	placement.Decision
-	key      schedule.Key
-	at       time.Time
-	ted      *network.TED
-	settings *settings.Admission
-	// tunnel is the placement.Fingerprint of the LSP.
-	tunnel uint64
+	entry  *schedule.Entry
+	batch  *placement.Batch
+	tunnel lspdb.Tunnel
+	// intent is nil for a delegated LSP.
+	intent *initiation.Task
 }
+
+// decide runs in a worker, so it reads nothing of the entry but its key.
+func (p *proposal) decide(ctx context.Context, b *placement.Batch) {
+	if p.batch = b; p.intent != nil {
+		p.Decision = p.intent.Decide(ctx, b)
+	} else {
+		p.Decision = delegation.Task{PLSPID: p.entry.PLSPID, Tunnel: p.tunnel, Update: p.Update}.Decide(ctx, b)
+	}
+}
+
+// books reports whether the decision has a step that needs admission.
+func (p *proposal) books() bool { return p.Step != nil && p.Step.Booking != nil }
 
 func (l *lsps) idle() bool { return !l.busy && len(l.proposed) == 0 }
 
 // due reports whether a round has a job to start, or a step to take.
 func (l *lsps) due() bool {
 	return l.rescan || l.idle() && (l.schedule.Waiting() || l.groupsBehind()) ||
-		slices.ContainsFunc(l.proposed, func(p proposal) bool { return p.Step.Booking == nil || !l.current(&p) })
+		slices.ContainsFunc(l.proposed, func(p *proposal) bool { return !p.books() || !l.current(p) })
 }
 
 func (l *lsps) limited() bool { return l.router.TED != nil && l.router.TED.Limited }
@@ -73,35 +79,33 @@ func (l *lsps) job(labels pcecc.View) *Job {
 			return l.reviewJob()
 		}
 	}
-	keys := l.schedule.Take(maxJobLSPs)
-	if len(keys) == 0 {
+	entries := l.schedule.Take(maxJobLSPs)
+	if len(entries) == 0 {
 		return nil
 	}
-	tasks, proposals, reserves := make([]task, len(keys)), make([]proposal, len(keys)), false
-	grouped := false
-	for i, key := range keys {
-		tunnel, update := l.Table.Get(l.plspIDOf(key)), l.schedule.Update(key)
-		proposals[i] = proposal{key: key, at: l.now, ted: l.router.TED, settings: l.router.Settings, tunnel: placement.Fingerprint(tunnel)}
-		reserves = reserves || lspstate.Reserves(tunnel) || slices.ContainsFunc(update.Promises, func(p store.Promise) bool { return p.Bits > 0 })
-		if key.Intent == "" {
-			grouped = grouped || lspstate.Associated(tunnel)
-			tasks[i] = delegation.Task{PLSPID: key.PLSPID, Tunnel: tunnel, Update: update}
+	proposals, reserves, grouped := make([]proposal, len(entries)), false, false
+	for i, entry := range entries {
+		p := &proposals[i]
+		p.entry, p.tunnel, p.Update = entry, l.Table.Get(l.plspIDOf(entry)), entry.Update()
+		reserves = reserves || lspstate.Reserves(p.tunnel) || slices.ContainsFunc(p.Update.Promises, func(p store.Promise) bool { return p.Bits > 0 })
+		if entry.Intent == "" {
+			grouped = grouped || lspstate.Associated(p.tunnel)
 			continue
 		}
-		record, spec := *l.intents.records[key.Intent], l.router.Intent(key.Intent)
-		record.Reasons = l.schedule.Get(key).Reasons()
-		tasks[i] = initiation.Task{Record: record, Tunnel: tunnel, Update: update, Labels: labels}
+		record, spec := *l.intents.records[entry.Intent], l.router.Intent(entry.Intent)
+		record.Reasons = entry.Reasons()
+		p.intent = &initiation.Task{Record: record, Tunnel: p.tunnel, Update: p.Update, Labels: labels}
 		reserves = reserves || record.Bandwidth > 0 || spec != nil && spec.Constraints.Bandwidth > 0
 		grouped = grouped || spec != nil && spec.Disjoint != nil
 	}
 	// A group's other members are on any instance, and may have bandwidth.
-	job := l.newJob(len(keys), (reserves || grouped) && l.limited())
+	job := l.newJob(len(entries), (reserves || grouped) && l.limited())
 	job.CatchUp = job.CatchUp || grouped
 	job.batch.Improvements, l.busy = l.schedule.Improvements(), true
 	if l.router.TED != nil {
 		job.batch.Departures = max(0, l.router.TED.DeparturesPerSecond()-l.schedule.Departures())
 	}
-	job.decide = func(ctx context.Context, i int) { proposals[i].Decision = tasks[i].Decide(ctx, &job.batch) }
+	job.decide = func(ctx context.Context, i int) { proposals[i].decide(ctx, &job.batch) }
 	job.finish = func() { l.decided(proposals, job.done) }
 	return job
 }
@@ -132,12 +136,12 @@ func (l *lsps) decided(proposals []proposal, done int) {
 	for i := range proposals {
 		switch p := &proposals[i]; {
 		case i >= done:
-			l.schedule.Again(p.key)
+			l.schedule.Again(p.entry)
 		case !l.current(p):
 			l.discard(p)
 		case p.Step != nil:
 			l.record(p)
-			l.proposed = append(l.proposed, *p)
+			l.proposed = append(l.proposed, p)
 		default:
 			l.record(p)
 			l.explain(p)
@@ -147,32 +151,33 @@ func (l *lsps) decided(proposals []proposal, done int) {
 
 // current reports whether nothing that a decision rests on has changed.
 func (l *lsps) current(p *proposal) bool {
-	if !l.schedule.Current(p.key) || p.tunnel != placement.Fingerprint(l.Table.Get(l.plspIDOf(p.key))) {
+	if !p.entry.Current() || !bytes.Equal(p.tunnel, l.Table.Get(l.plspIDOf(p.entry))) {
 		return false
 	}
-	if (p.Unplaced || p.Reason == admin.ReasonWithdrawn) && p.settings != l.router.Settings {
+	then := &p.batch.Router
+	if (p.Unplaced || p.Reason == admin.ReasonWithdrawn) && then.Settings != l.router.Settings {
 		return false
 	}
-	change := l.router.TED.Since(p.ted)
-	return p.ted == l.router.TED || !change.All && !change.Worse.Meets(p.Links) && !p.Unplaced && (p.Step == nil || p.Step.Booking == nil)
+	change := l.router.TED.Since(then.TED)
+	return then.TED == l.router.TED || !change.All && !change.Worse.Meets(p.Links) && !p.Unplaced && !p.books()
 }
 
 // discard has a decision made again. Later ones of its job may have counted on its booking, so they are reviewed.
 func (l *lsps) discard(p *proposal) {
-	l.schedule.Again(p.key)
-	if p.Step != nil && p.Step.Booking != nil {
+	l.schedule.Again(p.entry)
+	if p.books() {
 		l.reviewed = nil
 	}
 }
 
 // record keeps the part of a decision that holds whether or not its step is taken.
 func (l *lsps) record(p *proposal) {
-	before := l.schedule.Update(p.key)
+	before := p.entry.Update()
 	l.dirty = l.dirty || before.Active() && !reflect.DeepEqual(before.Update, p.Update.Update)
-	l.schedule.SetUpdate(p.key, p.Update, p.at)
-	l.schedule.Watch(p.key, p.Watch)
+	l.schedule.SetUpdate(p.entry, p.Update, p.batch.Now)
+	l.schedule.Watch(p.entry, p.Watch)
 	l.groupsChecked = l.groupsChecked && p.Group == nil
-	if record := l.intents.records[p.key.Intent]; record != nil && p.Intent != nil {
+	if record := l.intents.records[p.entry.Intent]; record != nil && p.Intent != nil {
 		p.Intent.Reasons = record.Reasons
 		l.dirty = l.dirty || !reflect.DeepEqual(record, p.Intent)
 		*record = *p.Intent
@@ -181,15 +186,15 @@ func (l *lsps) record(p *proposal) {
 
 // explain keeps the reasons of a decision that has no step, and drops an entry that needs no more.
 func (l *lsps) explain(p *proposal) {
-	entry := l.schedule.Get(p.key)
+	entry := p.entry
 	switch returned := entry.Reasons().State == string(admin.StateReturned); {
-	case p.key.Intent != "" && p.Intent == nil:
-		l.intents.remove(p.key.Intent)
-		l.schedule.Remove(p.key)
+	case entry.Intent != "" && p.Intent == nil:
+		l.intents.remove(entry.Intent)
+		l.schedule.Remove(entry)
 		l.dirty, l.rescan = true, true
 	case p.State == "" && returned:
 	case p.State == "" && !p.Update.Active():
-		l.schedule.Remove(p.key)
+		l.schedule.Remove(entry)
 		l.dirty = true
 	default:
 		l.dirty = entry.SetReasons(entry.Explained(&p.Decision, l.now)) || l.dirty

@@ -26,7 +26,7 @@ type lsps struct {
 
 	// busy means that a job is under way. No other starts until its steps, which wait in proposed, are settled.
 	busy     bool
-	proposed []proposal
+	proposed []*proposal
 	// reviewed is the load that the entries were last checked against.
 	reviewed   *bandwidth.Load
 	nextReview time.Time
@@ -48,16 +48,16 @@ func newLSPs(e *env, plan *store.Plan) *lsps {
 		entry.SetReasons(r.Reasons)
 	}
 	for _, u := range plan.Updates {
-		key := schedule.Key{Intent: u.Name}
-		if l.intents.records[u.Name] == nil {
-			key = schedule.Key{PLSPID: u.PLSPID}
-			l.schedule.Add(key).NameSum = store.NameSum([]byte(u.Name))
+		entry := l.intentEntry(u.Name)
+		if entry == nil {
+			entry = l.schedule.Add(schedule.Key{PLSPID: u.PLSPID})
+			entry.NameSum = store.NameSum([]byte(u.Name))
 		}
-		l.schedule.SetUpdate(key, placement.Inherited(u, e.now), e.now)
+		l.schedule.SetUpdate(entry, placement.Inherited(u, e.now), e.now)
 	}
 	l.addIntents()
-	for _, key := range l.schedule.Keys() {
-		l.schedule.Enqueue(key, schedule.Reported)
+	for _, entry := range l.schedule.Entries() {
+		l.schedule.Enqueue(entry, schedule.Reported)
 	}
 	return l
 }
@@ -78,7 +78,7 @@ func (l *lsps) networkChanged(before network.Router) {
 	}
 	for _, name := range l.intents.names() {
 		if before.Profile() != l.router.Profile() || l.intents.records[name].Phase == "" || !reflect.DeepEqual(before.Intent(name), l.router.Intent(name)) {
-			l.schedule.Enqueue(schedule.Key{Intent: name}, schedule.Reported)
+			l.schedule.Enqueue(l.intentEntry(name), schedule.Reported)
 		}
 	}
 }
@@ -110,19 +110,35 @@ func (l *lsps) readReports(each func(plspID uint32, tunnel lspdb.Tunnel)) {
 
 // tracked returns the PLSP-IDs of all entries.
 func (l *lsps) tracked() (plspIDs []uint32) {
-	for _, key := range l.schedule.Keys() {
-		if plspID := l.plspIDOf(key); plspID != 0 {
+	for _, entry := range l.schedule.Entries() {
+		if plspID := l.plspIDOf(entry); plspID != 0 {
 			plspIDs = append(plspIDs, plspID)
 		}
 	}
 	return plspIDs
 }
 
-func (l *lsps) plspIDOf(key schedule.Key) uint32 {
-	if record := l.intents.records[key.Intent]; record != nil {
+func (l *lsps) plspIDOf(entry *schedule.Entry) uint32 {
+	if record := l.intents.records[entry.Intent]; record != nil {
 		return record.PLSPID
 	}
-	return key.PLSPID
+	return entry.PLSPID
+}
+
+// intentEntry returns the entry of the intent with an LSP name, or nil.
+func (l *lsps) intentEntry(name string) *schedule.Entry {
+	if l.intents.records[name] == nil {
+		return nil
+	}
+	return l.schedule.Get(schedule.Key{Intent: name})
+}
+
+// entryOf returns the entry of the intent or the delegated LSP that has a PLSP-ID, or nil.
+func (l *lsps) entryOf(plspID uint32) *schedule.Entry {
+	if name, ok := l.intents.named[plspID]; ok {
+		return l.intentEntry(name)
+	}
+	return l.schedule.Get(schedule.Key{PLSPID: plspID})
 }
 
 // read finds out whose a tunnel is, without decoding it. One that has not changed is queued only if it is new here.
@@ -130,20 +146,20 @@ func (l *lsps) read(plspID uint32, tunnel lspdb.Tunnel, changed bool) {
 	name, key := lspstate.Name(tunnel), schedule.Key{PLSPID: plspID}
 	lost, owner := l.intents.bind(plspID, name)
 	if lost != "" || owner != "" && (changed || l.rescan) {
-		l.schedule.Enqueue(schedule.Key{Intent: lost}, schedule.Reported)
-		l.schedule.Enqueue(schedule.Key{Intent: owner}, schedule.Reported)
+		l.schedule.Enqueue(l.intentEntry(lost), schedule.Reported)
+		l.schedule.Enqueue(l.intentEntry(owner), schedule.Reported)
 		l.dirty = true
 	}
-	if u := l.schedule.Update(l.keyOf(plspID)); u.Denied && changed {
+	if u := l.entryOf(plspID).Update(); u.Denied && changed {
 		u.Denied = false
-		l.schedule.SetUpdate(l.keyOf(plspID), u, l.now)
+		l.schedule.SetUpdate(l.entryOf(plspID), u, l.now)
 	}
 	if owner != "" && changed {
-		l.checkRevocation(plspID, l.schedule.Get(schedule.Key{Intent: owner}), tunnel)
+		l.checkRevocation(plspID, l.intentEntry(owner), tunnel)
 	}
 	entry := l.schedule.Get(key)
 	if entry != nil && (tunnel == nil || owner != "" || entry.NameSum != store.NameSum(name)) {
-		l.schedule.Remove(key)
+		l.schedule.Remove(entry)
 		entry, l.dirty = nil, true
 	}
 	delegated := owner == "" && lspstate.Delegated(tunnel)
@@ -159,7 +175,7 @@ func (l *lsps) read(plspID uint32, tunnel lspdb.Tunnel, changed bool) {
 		l.out.Errors = append(l.out.Errors, &pcep.Error{Code: pcep.ErrNotDelegated, LSP: &pcep.LSP{PLSPID: plspID}, Cause: delegation.NoUpdates})
 	}
 	if entry.Refused = refused; changed {
-		l.schedule.Enqueue(key, schedule.Reported)
+		l.schedule.Enqueue(entry, schedule.Reported)
 	}
 }
 
@@ -178,32 +194,25 @@ func (l *lsps) checkRevocation(plspID uint32, entry *schedule.Entry, tunnel lspd
 // refused takes an error about the requests with some SRP-IDs or, without any, about an LSP, which may be nil.
 func (l *lsps) refused(srpIDs []uint32, lsp *pcep.LSP, code pcep.ErrorCode) {
 	if len(srpIDs) == 0 && lsp != nil {
-		srpIDs = []uint32{l.schedule.Update(l.keyOf(lsp.PLSPID)).SRPID}
+		srpIDs = []uint32{l.entryOf(lsp.PLSPID).Update().SRPID}
 	}
-	for _, key := range l.schedule.Answered(srpIDs) {
-		u := l.schedule.Update(key).Refused(fmt.Sprintf("the router answered with PCErr %v", code))
-		if tunnel := l.Table.Get(l.plspIDOf(key)); tunnel != nil && (code == pcep.ErrNotDelegated || code == pcep.ErrUnknownPLSPID) {
+	for _, entry := range l.schedule.Answered(srpIDs) {
+		u := entry.Update().Refused(fmt.Sprintf("the router answered with PCErr %v", code))
+		if tunnel := l.Table.Get(l.plspIDOf(entry)); tunnel != nil && (code == pcep.ErrNotDelegated || code == pcep.ErrUnknownPLSPID) {
 			u.Denied = true
 		}
-		l.schedule.SetUpdate(key, u, l.now)
-		l.schedule.Enqueue(key, schedule.Reported)
+		l.schedule.SetUpdate(entry, u, l.now)
+		l.schedule.Enqueue(entry, schedule.Reported)
 		l.dirty = true
 	}
 }
 
-func (l *lsps) keyOf(plspID uint32) schedule.Key {
-	if name, ok := l.intents.named[plspID]; ok {
-		return schedule.Key{Intent: name}
-	}
-	return schedule.Key{PLSPID: plspID}
-}
-
 // closed counts a Close as the refusal of what the router has not answered. The paths stay promised.
 func (l *lsps) closed() {
-	for key, u := range l.schedule.Updates() {
-		if u.SRPID != 0 && u.Request != "" && u.Refusal == "" && u.AskedOn == placement.Fingerprint(l.Table.Get(l.plspIDOf(key))) {
+	for _, entry := range l.schedule.Outstanding() {
+		if u := entry.Update(); u.SRPID != 0 && u.Request != "" && u.Refusal == "" && u.AskedOn == placement.Fingerprint(l.Table.Get(l.plspIDOf(entry))) {
 			u.Refusal, u.Overdue, l.dirty = "the router closed the session instead of answering", true, true
-			l.schedule.SetUpdate(key, u, l.now)
+			l.schedule.SetUpdate(entry, u, l.now)
 		}
 	}
 }

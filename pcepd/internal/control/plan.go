@@ -27,36 +27,37 @@ func (c *Controller) encodePlan(r *round) []byte {
 
 // describe adds intents, updates and reasons to a plan.
 func (l *lsps) describe(plan *store.Plan, r *round) {
-	steps := make(map[schedule.Key]*proposal, len(r.steps))
-	for i := range r.steps {
-		steps[r.steps[i].key] = &r.steps[i]
+	steps := make(map[*schedule.Entry]*proposal, len(r.steps))
+	for _, p := range r.steps {
+		steps[p.entry] = p
 	}
-	reasonsOf := func(key schedule.Key) store.Reasons {
-		if p := steps[key]; p != nil {
-			return l.schedule.Get(key).Explained(&p.Decision, r.at)
+	reasonsOf := func(entry *schedule.Entry) store.Reasons {
+		if p := steps[entry]; p != nil {
+			return entry.Explained(&p.Decision, r.at)
 		}
-		return l.schedule.Get(key).Reasons()
+		return entry.Reasons()
 	}
 	plan.Intents = l.intents.sorted()
 	for i := range plan.Intents {
-		plan.Intents[i].Reasons = reasonsOf(schedule.Key{Intent: plan.Intents[i].LSPName})
+		plan.Intents[i].Reasons = reasonsOf(l.intentEntry(plan.Intents[i].LSPName))
 	}
-	keys := l.schedule.Keys()
-	for _, key := range keys {
-		u := l.schedule.Update(key).Update
-		if p := steps[key]; p != nil {
+	entries := l.schedule.Entries()
+	plan.Updates = make([]store.Update, 0, l.schedule.Promising()+len(steps))
+	for _, entry := range entries {
+		u := entry.Update().Update
+		if p := steps[entry]; p != nil {
 			u = p.Step.Update.Update
 		}
 		// A back-off alone is not worth outgrowing the plan for.
 		if len(u.Promises) > 0 || u.Request != "" && len(plan.Updates) < maxOutstanding {
 			// An LSP that has just been created shares its reservation with the promise of its create.
-			u.PLSPID = l.plspIDOf(key)
+			u.PLSPID = l.plspIDOf(entry)
 			plan.Updates = append(plan.Updates, u)
 		}
 	}
-	plan.Reasons = store.EncodeReasons(func(yield func(uint32, store.LSPReasons) bool) {
-		for _, key := range keys {
-			if reasons := reasonsOf(key); key.Intent == "" && reasons.State != "" && !yield(key.PLSPID, store.LSPReasons{Reasons: reasons, NameSum: l.schedule.Get(key).NameSum}) {
+	plan.Reasons = store.EncodeReasons(len(entries), func(yield func(uint32, store.LSPReasons) bool) {
+		for _, entry := range entries {
+			if reasons := reasonsOf(entry); entry.Intent == "" && reasons.State != "" && !yield(entry.PLSPID, store.LSPReasons{Reasons: reasons, NameSum: entry.NameSum}) {
 				return
 			}
 		}

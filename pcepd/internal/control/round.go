@@ -18,7 +18,7 @@ import (
 // round is what is on its way to etcd. None of it has taken effect yet.
 type round struct {
 	at      time.Time
-	steps   []proposal
+	steps   []*proposal
 	answers []requests.Answer
 	labels  *pcecc.Change
 	// plan is nil if it is as stored.
@@ -61,7 +61,7 @@ func (c *Controller) Round(now time.Time, serving bool, load *bandwidth.Load) (s
 // takeUpReply frees a reply's bandwidth in the same commit that stores the LSP that took its path.
 // An LSP that has been sent a path of its own fulfils that promise, and no reply.
 func (c *Controller) takeUpReply(plspID uint32, tunnel lspdb.Tunnel) {
-	if replies := &c.requests.replies; len(replies.List) > 0 && lspstate.Reserves(tunnel) && len(c.lsps.schedule.Update(c.lsps.keyOf(plspID)).Promises) == 0 {
+	if replies := &c.requests.replies; len(replies.List) > 0 && lspstate.Reserves(tunnel) && len(c.lsps.entryOf(plspID).Update().Promises) == 0 {
 		lsp := lspstate.Read(plspID, tunnel)
 		c.dirty = replies.Reported(&lsp, func(hops []pcep.Hop) bool { return c.shared.Bandwidth.Takes(c.router.ID, plspID, hops) }) || c.dirty
 	}
@@ -75,7 +75,7 @@ func (c *Controller) decide(load *bandwidth.Load) (write store.ControlWrite) {
 	r, draft := c.round, load.Draft()
 	c.lsps.schedule.Wake(c.now)
 	r.answers, r.steps = c.requests.admit(draft), c.lsps.admit(draft)
-	if len(r.answers) > 0 || slices.ContainsFunc(r.steps, func(p proposal) bool { return p.Step.Booking != nil }) {
+	if len(r.answers) > 0 || slices.ContainsFunc(r.steps, (*proposal).books) {
 		write.Books, write.Seen = true, load.Booking
 	}
 	if c.labels.Terms.Enabled {

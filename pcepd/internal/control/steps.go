@@ -5,6 +5,7 @@ import (
 
 	"github.com/pce-operator/pce-operator/pcepd/admin"
 	"github.com/pce-operator/pce-operator/pcepd/internal/control/bandwidth"
+	"github.com/pce-operator/pce-operator/pcepd/internal/control/placement"
 	"github.com/pce-operator/pce-operator/pcepd/internal/control/schedule"
 	"github.com/pce-operator/pce-operator/pcepd/pcep"
 )
@@ -14,22 +15,20 @@ import (
 // maxOutstanding bounds the LSPs of one PCC that have been sent a path, and have not taken it.
 const maxOutstanding = 4096
 
-func (l *lsps) wantsBooking() bool {
-	return slices.ContainsFunc(l.proposed, func(p proposal) bool { return p.Step.Booking != nil })
-}
+func (l *lsps) wantsBooking() bool { return slices.ContainsFunc(l.proposed, (*proposal).books) }
 
 // admit returns the steps to commit. Without a draft, those that book go on waiting.
-func (l *lsps) admit(draft *bandwidth.Draft) (admitted []proposal) {
-	var waiting []proposal
+func (l *lsps) admit(draft *bandwidth.Draft) (admitted []*proposal) {
+	var waiting []*proposal
 	for _, p := range l.proposed {
 		switch booking := p.Step.Booking; {
-		case !l.current(&p), booking != nil && draft != nil && !draft.Admits(booking):
-			l.discard(&p)
+		case !l.current(p), booking != nil && draft != nil && !draft.Admits(booking):
+			l.discard(p)
 		case len(p.Update.Promises) == 0 && l.schedule.Promising()+len(admitted) >= maxOutstanding:
 			p.Paced, p.Step = true, nil
 			p.Explain(admin.StateUpdating, admin.ReasonPaced, "an update is due, and waits until the router has answered earlier ones")
-			l.schedule.Watch(p.key, p.Watch)
-			l.explain(&p)
+			l.schedule.Watch(p.entry, p.Watch)
+			l.explain(p)
 		case booking != nil && draft == nil:
 			waiting = append(waiting, p)
 		default:
@@ -46,15 +45,15 @@ func (l *lsps) admit(draft *bandwidth.Draft) (admitted []proposal) {
 // settle ends the round of admitted steps, and takes them if it was committed.
 // Nothing is sent about a tunnel that has changed meanwhile: FRR crashes on a PLSP-ID that is gone.
 func (l *lsps) settle(r *round, committed bool) {
-	for i := range r.steps {
-		p := &r.steps[i]
+	l.out.Messages, l.out.Updates = slices.Grow(l.out.Messages, len(r.steps)), slices.Grow(l.out.Updates, len(r.steps))
+	for _, p := range r.steps {
 		if l.busy = false; !committed || !l.current(p) {
 			l.discard(p)
 			l.dirty = true
 			continue
 		}
-		entry, u := l.schedule.Get(p.key), p.Step.Update
-		entry.SetReasons(entry.Explained(&p.Decision, r.at))
+		u := p.Step.Update
+		p.entry.SetReasons(p.entry.Explained(&p.Decision, r.at))
 		if objects := p.Step.Message.Objects; len(objects) > 0 {
 			u.SRPID = l.NextSRPID()
 			pcep.First[*pcep.SRP](objects).ID = u.SRPID
@@ -70,8 +69,8 @@ func (l *lsps) settle(r *round, committed bool) {
 			l.schedule.Improved()
 		}
 		// The router's time to answer begins now, however long the commit took.
-		u.AskedOn, u.RetryAt = p.tunnel, u.RetryAt+l.now.Sub(p.at).Milliseconds()
-		l.schedule.SetUpdate(p.key, u, l.now)
+		u.AskedOn, u.RetryAt = placement.Fingerprint(p.tunnel), u.RetryAt+l.now.Sub(p.batch.Now).Milliseconds()
+		l.schedule.SetUpdate(p.entry, u, l.now)
 	}
 }
 
@@ -79,7 +78,7 @@ func (l *lsps) settle(r *round, committed bool) {
 func (l *lsps) labelsChanged() {
 	for _, name := range l.intents.names() {
 		if len(l.intents.records[name].PCECCPaths) > 0 || l.intents.records[name].PLSPID != 0 && l.router.PCECC {
-			l.schedule.Enqueue(schedule.Key{Intent: name}, schedule.Reported)
+			l.schedule.Enqueue(l.intentEntry(name), schedule.Reported)
 		}
 	}
 }

@@ -2,6 +2,7 @@ package schedule
 
 import (
 	"cmp"
+	"strings"
 	"time"
 	"unique"
 
@@ -17,11 +18,12 @@ type Key struct {
 
 // Compare puts delegated LSPs before intents.
 func (k Key) Compare(other Key) int {
-	return cmp.Or(cmp.Compare(k.Intent, other.Intent), cmp.Compare(k.PLSPID, other.PLSPID))
+	return cmp.Or(strings.Compare(k.Intent, other.Intent), cmp.Compare(k.PLSPID, other.PLSPID))
 }
 
 // Entry is what is remembered about an LSP between decisions. There may be very many, so it is small.
 type Entry struct {
+	Key
 	// NameSum is as in store.LSPReasons.
 	NameSum uint16
 	// Refused means that the router has been told that it may not delegate the LSP.
@@ -29,16 +31,25 @@ type Entry struct {
 	// Delegated is the PLSP-ID under which this session last reported an intent's LSP as delegated, or 0.
 	Delegated uint32
 
-	priority Priority
-	queued   bool
-	watch    placement.Watch
-	reasons  unique.Handle[store.Reasons]
+	priority        Priority
+	queued, removed bool
+	watch           placement.Watch
+	reasons         unique.Handle[store.Reasons]
+	// update is nil if nothing is outstanding.
+	update *outstanding
 }
 
-// outstanding is an active update, and when it must next be looked at.
-type outstanding struct {
-	placement.Update
-	deadline time.Time
+func byKey(a, b *Entry) int { return a.Compare(b.Key) }
+
+// Current reports whether nothing has called for a new decision since the entry was taken.
+func (e *Entry) Current() bool { return !e.removed && !e.queued }
+
+// Update returns what is outstanding. The entry may be nil.
+func (e *Entry) Update() placement.Update {
+	if e == nil || e.update == nil {
+		return placement.Update{}
+	}
+	return e.update.Update
 }
 
 // Reasons returns why the LSP is where it is.

@@ -12,9 +12,9 @@ func (s *Schedule) Grouped() bool { return len(s.grouped) > 0 }
 
 // GroupsChanged enqueues the entries whose groups have changed.
 func (s *Schedule) GroupsChanged(changed func(*disjoint.Watch) bool) {
-	for _, k := range slices.SortedFunc(maps.Keys(s.grouped), Key.Compare) {
-		if changed(s.entries[k].watch.Group) {
-			s.Enqueue(k, Reported)
+	for _, e := range slices.SortedFunc(maps.Keys(s.grouped), byKey) {
+		if changed(e.watch.Group) {
+			s.Enqueue(e, Reported)
 		}
 	}
 }

@@ -4,8 +4,6 @@
 package schedule
 
 import (
-	"iter"
-	"maps"
 	"slices"
 	"time"
 
@@ -13,9 +11,6 @@ import (
 	"github.com/pce-operator/pce-operator/pcepd/internal/control/network"
 	"github.com/pce-operator/pce-operator/pcepd/internal/control/placement"
 )
-
-// ImprovementsPerSecond bounds one router's moves for no other reason than a better path.
-const ImprovementsPerSecond = 100
 
 // Priority orders the LSPs that wait for a decision.
 type Priority uint8
@@ -33,113 +28,128 @@ const (
 
 // Schedule is one PCC's entries.
 type Schedule struct {
-	entries map[Key]*Entry
-	// queues may have keys that are no longer queued there. queued counts those that are.
-	queues [priorities][]Key
+	delegated map[uint32]*Entry
+	intents   map[string]*Entry
+	// all has every entry. Unless sorted, it may be out of order, and have some that are removed.
+	all    []*Entry
+	sorted bool
+
+	// queues may have entries that are no longer queued there. queued counts those that are.
+	queues [priorities][]*Entry
 	queued int
 
-	updates    map[Key]outstanding
-	nextUpdate time.Time
+	// outstanding has the entries that have an update, and nextUpdate is no later than their first deadline.
+	outstanding map[*Entry]bool
+	nextUpdate  time.Time
 	// promising counts the updates that have promises, and reserving the entries that have bandwidth.
 	promising, reserving int
 	// grouped has the entries that watch a disjoint group.
-	grouped map[Key]bool
+	grouped map[*Entry]bool
 
 	// paced waits for the next second. improvements and departures were made in the one that ends at secondEnds.
-	paced                    []Key
+	paced                    []*Entry
 	improvements, departures int
 	secondEnds               time.Time
 }
 
 // New returns an empty schedule.
 func New() *Schedule {
-	return &Schedule{entries: map[Key]*Entry{}, updates: map[Key]outstanding{}, grouped: map[Key]bool{}}
+	return &Schedule{delegated: map[uint32]*Entry{}, intents: map[string]*Entry{}, outstanding: map[*Entry]bool{}, grouped: map[*Entry]bool{}}
 }
 
 // Get returns an entry, or nil.
-func (s *Schedule) Get(k Key) *Entry { return s.entries[k] }
+func (s *Schedule) Get(k Key) *Entry {
+	if k.Intent != "" {
+		return s.intents[k.Intent]
+	}
+	return s.delegated[k.PLSPID]
+}
 
 // Add returns an entry, which it makes if there is none.
 func (s *Schedule) Add(k Key) *Entry {
-	e := s.entries[k]
-	if e == nil {
-		e = &Entry{}
-		s.entries[k] = e
+	if e := s.Get(k); e != nil {
+		return e
 	}
+	e := &Entry{Key: k}
+	if k.Intent != "" {
+		s.intents[k.Intent] = e
+	} else {
+		s.delegated[k.PLSPID] = e
+	}
+	s.all, s.sorted = append(s.all, e), false
 	return e
 }
 
 // Remove forgets an entry and its update.
-func (s *Schedule) Remove(k Key) {
-	if e := s.entries[k]; e != nil {
-		s.dequeue(e)
-		s.Watch(k, placement.Watch{})
-		s.SetUpdate(k, placement.Update{}, time.Time{})
-		delete(s.entries, k)
+func (s *Schedule) Remove(e *Entry) {
+	s.dequeue(e)
+	s.Watch(e, placement.Watch{})
+	s.SetUpdate(e, placement.Update{}, time.Time{})
+	if e.removed, s.sorted = true, false; e.Intent != "" {
+		delete(s.intents, e.Intent)
+	} else {
+		delete(s.delegated, e.PLSPID)
 	}
 }
 
-// Keys returns all keys, in order.
-func (s *Schedule) Keys() []Key { return slices.SortedFunc(maps.Keys(s.entries), Key.Compare) }
+// Entries returns all entries, in order of their keys. The slice is the schedule's own, and the next call may change it.
+func (s *Schedule) Entries() []*Entry {
+	if !s.sorted {
+		s.all, s.sorted = slices.DeleteFunc(s.all, func(e *Entry) bool { return e.removed }), true
+		slices.SortFunc(s.all, byKey)
+	}
+	return s.all
+}
 
-// Enqueue calls for a new decision, and makes any that is under way out of date.
-func (s *Schedule) Enqueue(k Key, p Priority) {
-	e := s.entries[k]
-	if e == nil || e.queued && e.priority <= p {
+// Enqueue calls for a new decision, and makes any that is under way out of date. The entry may be nil, or removed.
+func (s *Schedule) Enqueue(e *Entry, p Priority) {
+	if e == nil || e.removed || e.queued && e.priority <= p {
 		return
 	}
 	s.dequeue(e)
 	e.queued, e.priority, s.queued = true, p, s.queued+1
-	s.queues[p] = append(s.queues[p], k)
+	s.queues[p] = append(s.queues[p], e)
 }
 
 // Again enqueues an entry with the priority that it last had.
-func (s *Schedule) Again(k Key) {
-	if e := s.entries[k]; e != nil {
-		s.Enqueue(k, e.priority)
-	}
-}
+func (s *Schedule) Again(e *Entry) { s.Enqueue(e, e.priority) }
 
 func (s *Schedule) dequeue(e *Entry) {
 	if e.queued {
 		if e.queued, s.queued = false, s.queued-1; s.queued == 0 {
-			s.queues = [priorities][]Key{}
+			s.queues = [priorities][]*Entry{}
 		}
 	}
 }
-
-// Current reports whether nothing has called for a new decision since an entry was taken.
-func (s *Schedule) Current(k Key) bool { return s.entries[k] != nil && !s.entries[k].queued }
 
 // Waiting reports whether any entry is queued.
 func (s *Schedule) Waiting() bool { return s.queued > 0 }
 
 // Take dequeues up to n entries, all of the most urgent priority that has any.
-func (s *Schedule) Take(n int) (keys []Key) {
-	for p := Broken; p < priorities && len(keys) == 0; p++ {
-		for len(keys) < n && len(s.queues[p]) > 0 {
-			k := s.queues[p][0]
-			s.queues[p] = s.queues[p][1:]
-			if e := s.entries[k]; e != nil && e.queued && e.priority == p {
-				keys = append(keys, k)
+func (s *Schedule) Take(n int) []*Entry {
+	taken := make([]*Entry, 0, min(n, s.queued))
+	for p := Broken; p < priorities && len(taken) == 0; p++ {
+		for len(taken) < n && len(s.queues[p]) > 0 {
+			e := s.queues[p][0]
+			if s.queues[p] = s.queues[p][1:]; e.queued && e.priority == p {
+				taken = append(taken, e)
 				s.dequeue(e)
 			}
 		}
 	}
-	return keys
+	return taken
 }
 
 // Watch sets what calls for another look at an entry.
-func (s *Schedule) Watch(k Key, w placement.Watch) {
-	e := s.entries[k]
+func (s *Schedule) Watch(e *Entry, w placement.Watch) {
 	s.reserving += count(w.Reserves) - count(e.watch.Reserves)
 	if w.Paced && !e.watch.Paced {
-		s.paced = append(s.paced, k)
+		s.paced = append(s.paced, e)
 	}
 	if w.Group != nil {
-		s.grouped[k] = true
+		s.grouped[e] = true
 	} else {
-		delete(s.grouped, k)
+		delete(s.grouped, e)
 	}
 	e.watch = w
 }
@@ -166,69 +176,12 @@ func (s *Schedule) LoadChanged(overbooked network.LinkSet) {
 }
 
 func (s *Schedule) enqueueAll(p Priority, affected func(*placement.Watch) bool) {
-	var keys []Key
-	for k, e := range s.entries {
+	for _, e := range s.Entries() {
 		if affected(&e.watch) {
-			keys = append(keys, k)
-		}
-	}
-	slices.SortFunc(keys, Key.Compare)
-	for _, k := range keys {
-		s.Enqueue(k, p)
-	}
-}
-
-// Update returns what is outstanding for an entry.
-func (s *Schedule) Update(k Key) placement.Update { return s.updates[k].Update }
-
-// Updates yields all that is outstanding, in order.
-func (s *Schedule) Updates() iter.Seq2[Key, placement.Update] {
-	return func(yield func(Key, placement.Update) bool) {
-		for _, k := range slices.SortedFunc(maps.Keys(s.updates), Key.Compare) {
-			if !yield(k, s.updates[k].Update) {
-				return
-			}
+			s.Enqueue(e, p)
 		}
 	}
 }
-
-// Answered returns the entries whose last requests have some SRP-IDs.
-func (s *Schedule) Answered(srpIDs []uint32) (keys []Key) {
-	slices.Sort(srpIDs)
-	for k, u := range s.updates {
-		if _, found := slices.BinarySearch(srpIDs, u.SRPID); found && u.SRPID != 0 {
-			keys = append(keys, k)
-		}
-	}
-	slices.SortFunc(keys, Key.Compare)
-	return keys
-}
-
-// SetUpdate replaces what is outstanding, as it was seen at a time.
-func (s *Schedule) SetUpdate(k Key, u placement.Update, seen time.Time) {
-	s.promising += count(len(u.Promises) > 0) - count(len(s.updates[k].Promises) > 0)
-	if !u.Active() {
-		delete(s.updates, k)
-		return
-	}
-	s.updates[k] = outstanding{u, u.Deadline(seen)}
-	s.nextUpdate = session.Earliest(s.nextUpdate, s.updates[k].deadline)
-}
-
-// Promising counts the entries that have been sent a path, and have not taken it.
-func (s *Schedule) Promising() int { return s.promising }
-
-// Improvements returns how many more LSPs may be moved to a better path in this second.
-func (s *Schedule) Improvements() int { return max(0, ImprovementsPerSecond-s.improvements) }
-
-// Improved counts such a move.
-func (s *Schedule) Improved() { s.improvements++ }
-
-// Departures returns how many LSPs have been moved for a maintenance in this second.
-func (s *Schedule) Departures() int { return s.departures }
-
-// Departed counts such a move.
-func (s *Schedule) Departed() { s.departures++ }
 
 // Deadline returns when Wake next has work, or the zero time.
 func (s *Schedule) Deadline() time.Time {
@@ -240,25 +193,6 @@ func (s *Schedule) Deadline() time.Time {
 
 // Wake enqueues the entries that have waited long enough.
 func (s *Schedule) Wake(now time.Time) {
-	if !now.Before(s.secondEnds) {
-		s.improvements, s.departures, s.secondEnds = 0, 0, now.Add(time.Second)
-		for n := 0; n < ImprovementsPerSecond && len(s.paced) > 0; s.paced = s.paced[1:] {
-			if e := s.entries[s.paced[0]]; e != nil && e.watch.Paced {
-				e.watch.Paced, n = false, n+1
-				s.Enqueue(s.paced[0], Background)
-			}
-		}
-	}
-	if !session.Due(s.nextUpdate, now) {
-		return
-	}
-	s.nextUpdate = time.Time{}
-	for k, u := range s.Updates() {
-		if deadline := s.updates[k].deadline; session.Due(deadline, now) {
-			s.updates[k] = outstanding{Update: u}
-			s.Enqueue(k, Reported)
-		} else {
-			s.nextUpdate = session.Earliest(s.nextUpdate, deadline)
-		}
-	}
+	s.wakePaced(now)
+	s.wakeOutstanding(now)
 }

@@ -13,8 +13,8 @@ import (
 )
 
 func take(s *schedule.Schedule) (plspIDs []uint32) {
-	for _, key := range s.Take(1000) {
-		plspIDs = append(plspIDs, key.PLSPID)
+	for _, entry := range s.Take(1000) {
+		plspIDs = append(plspIDs, entry.PLSPID)
 	}
 	return plspIDs
 }
@@ -23,9 +23,7 @@ func TestOnlyWhatAChangeAffectsIsQueuedAndBrokenPathsFirst(t *testing.T) {
 	square, s := ct.Square(), schedule.New()
 	whole := ct.Network(t, nil, square)
 	for plspID, link := range []ted.LinkIndex{ct.AC, ct.BD, ct.CD} {
-		key := schedule.Key{PLSPID: uint32(plspID)}
-		s.Add(key)
-		s.Watch(key, placement.Watch{Links: []network.LinkDigest{network.DigestOf(whole.TED.Links[link].ID)}})
+		s.Watch(s.Add(schedule.Key{PLSPID: uint32(plspID)}), placement.Watch{Links: []network.LinkDigest{network.DigestOf(whole.TED.Links[link].ID)}})
 	}
 	square.Links = slices.Delete(square.Links, 1, 2)
 	cut := ct.Network(t, whole, square)
@@ -44,8 +42,7 @@ func TestPacedEntriesReturnASecondsWorthAtATime(t *testing.T) {
 	s, now := schedule.New(), time.Unix(1<<30, 0)
 	s.Wake(now)
 	for plspID := range uint32(schedule.ImprovementsPerSecond + 1) {
-		s.Add(schedule.Key{PLSPID: plspID})
-		s.Watch(schedule.Key{PLSPID: plspID}, placement.Watch{Paced: true})
+		s.Watch(s.Add(schedule.Key{PLSPID: plspID}), placement.Watch{Paced: true})
 	}
 	for _, want := range []int{schedule.ImprovementsPerSecond, 1} {
 		if s.Wake(now.Add(time.Second - 1)); s.Waiting() {
@@ -55,5 +52,21 @@ func TestPacedEntriesReturnASecondsWorthAtATime(t *testing.T) {
 		if s.Wake(now); len(take(s)) != want {
 			t.Fatalf("did not queue %d", want)
 		}
+	}
+}
+
+// A decision that is under way keeps its entry, while the router may give the PLSP-ID to another LSP.
+func TestRemovedEntryIsNotItsSuccessor(t *testing.T) {
+	s, key := schedule.New(), schedule.Key{PLSPID: 2}
+	old, other := s.Add(key), s.Add(schedule.Key{PLSPID: 1})
+	s.Enqueue(old, schedule.Reported)
+	s.SetUpdate(old, placement.Update{Denied: true}, time.Time{})
+	s.Remove(old)
+	successor := s.Add(key)
+	if s.Again(old); old.Current() || s.Waiting() || len(s.Outstanding()) > 0 {
+		t.Error("a removed entry is still current, queued or outstanding")
+	}
+	if !slices.Equal(s.Entries(), []*schedule.Entry{other, successor}) || s.Get(key) != successor {
+		t.Errorf("the entries are %v", s.Entries())
 	}
 }
