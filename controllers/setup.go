@@ -47,12 +47,15 @@ type Options struct {
 	SingleNamespace bool
 
 	// AllowedEtcdEndpoints limits the external etcds that the operator dials. Nil allows any, and an empty list none.
-	AllowedEtcdEndpoints []string
+	AllowedEtcdEndpoints *[]string
 	// NoIntentFinalizers is for an operator that is uninstalled together with its CRDs.
 	NoIntentFinalizers bool
 
 	MetricsAddress, HealthAddress string
 }
+
+// Options has been comparable since the first release, so a list in it is a pointer.
+var _ map[Options]bool
 
 // Setup returns a manager that has every controller, ready to start.
 func Setup(ctx context.Context, config *rest.Config, options Options) (manager.Manager, error) {
@@ -61,9 +64,9 @@ func Setup(ctx context.Context, config *rest.Config, options Options) (manager.M
 		return nil, err
 	}
 	if options.AllowedEtcdEndpoints == nil {
-		options.AllowedEtcdEndpoints = []string{"*"}
+		options.AllowedEtcdEndpoints = &[]string{"*"}
 	}
-	allowed, err := etcdclient.ParseAllowlist(options.AllowedEtcdEndpoints)
+	allowed, err := etcdclient.ParseAllowlist(*options.AllowedEtcdEndpoints)
 	if err != nil {
 		return nil, fmt.Errorf("allowed etcd endpoints: %w", err)
 	}

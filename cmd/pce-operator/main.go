@@ -52,7 +52,7 @@ func command() *cobra.Command {
 	flags.StringVar(&options.EtcdImage, "etcd-image", "gcr.io/etcd-development/etcd:v3.7.4", "the default image of managed etcd")
 	flags.StringVar(&options.Namespace, "namespace", "", "the namespace that the operator runs in")
 	flags.BoolVar(&options.SingleNamespace, "single-namespace", false, "watch only that namespace")
-	flags.StringSliceVar(&options.AllowedEtcdEndpoints, "allowed-etcd-endpoints", []string{"*"},
+	options.AllowedEtcdEndpoints = flags.StringSlice("allowed-etcd-endpoints", []string{"*"},
 		"the external etcds that PCEClusters may name, each HOST or HOST:PORT; HOST is a name, *.DOMAIN, an address, a prefix or *")
 	flags.BoolVar(&options.NoIntentFinalizers, "no-intent-finalizers", false, "let LSPIntents go at once, and delete their LSPs afterwards")
 	flags.StringVar(&options.MetricsAddress, "metrics", ":8080", "the address of /metrics")
