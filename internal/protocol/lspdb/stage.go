@@ -1,10 +1,6 @@
 package lspdb
 
-import (
-	"maps"
-
-	"github.com/pce-operator/pce-operator/pcepd/pcep"
-)
+import "github.com/pce-operator/pce-operator/pcepd/pcep"
 
 // StageKind says what becomes of the tunnels that a synchronization leaves out.
 type StageKind uint8
@@ -27,7 +23,7 @@ type Stage struct {
 	kind  StageKind
 	// changed has the staged tunnels that differ from the table's. For the table's other
 	// tunnels that were reported, kept is true if unchanged and false if removed.
-	changed arena
+	changed Arena
 	kept    map[uint32]bool
 	size    size
 }
@@ -56,7 +52,7 @@ func (s *Stage) ApplyRegular(r *pcep.Report, maxTunnels int) error {
 
 // apply may refer to the table's tunnel instead of a copy only if that stays unchanged.
 func (s *Stage) apply(r *pcep.Report, maxTunnels int, stays bool) error {
-	held, changed := s.table.Get(r.PLSPID), s.changed.get(r.PLSPID)
+	held, changed := s.table.Get(r.PLSPID), Tunnel(s.changed.Get(r.PLSPID))
 	before := changed
 	if changed == nil && s.keeps(r.PLSPID) {
 		before = held
@@ -86,7 +82,7 @@ func (s *Stage) apply(r *pcep.Report, maxTunnels int, stays bool) error {
 		after = nil
 	}
 	if changed != nil || after != nil {
-		s.changed.put(r.PLSPID, changed, after)
+		s.changed.Put(r.PLSPID, after)
 	}
 	return nil
 }
@@ -95,27 +91,32 @@ func (s *Stage) apply(r *pcep.Report, maxTunnels int, stays bool) error {
 func (s *Stage) Commit() Drift {
 	t := s.table
 	if t.Len() == 0 && s.size.tunnels > 0 {
-		t.tunnels, t.Unsaved, t.Unread = s.changed, Changes{all: true}, Changes{all: true}
+		*t.unpacked(), t.Unsaved, t.Unread = s.changed, Changes{all: true}, Changes{all: true}
 		return Drift{Added: t.Len()}
 	}
 	var drift Drift
 	replace := func(plspID uint32, after Tunnel) {
 		if before := t.Get(plspID); before != nil || after != nil {
 			drift.count(before, after)
-			t.set(plspID, before, after, s.size.tunnels)
+			t.set(plspID, after, s.size.tunnels)
 		}
 	}
-	candidates := maps.Keys(t.tunnels.index)
-	if s.kind == Merge {
-		candidates = maps.Keys(s.kept)
-	}
-	for plspID := range candidates {
-		if !s.keeps(plspID) && s.changed.get(plspID) == nil {
+	purge := func(plspID uint32) {
+		if !s.keeps(plspID) && s.changed.Get(plspID) == nil {
 			replace(plspID, nil)
 		}
 	}
-	for plspID, p := range s.changed.index {
-		replace(plspID, s.changed.at(p))
+	if s.kind == Merge {
+		for plspID := range s.kept {
+			purge(plspID)
+		}
+	} else {
+		for plspID := range t.All() {
+			purge(plspID)
+		}
+	}
+	for plspID, tunnel := range s.changed.All() {
+		replace(plspID, tunnel)
 	}
 	return drift
 }

@@ -3,7 +3,7 @@ package lspdb
 import (
 	"errors"
 	"fmt"
-	"maps"
+	"iter"
 	"slices"
 
 	"github.com/pce-operator/pce-operator/pcepd/pcep"
@@ -57,43 +57,58 @@ func (s size) check(before, after Tunnel, maxTunnels int) error {
 
 // Table is one PCC's tunnels by PLSP-ID. The zero value is empty.
 type Table struct {
-	tunnels arena
+	// tunnels is empty while packed is not nil. Read it through unpacked.
+	tunnels Arena
+	packed  *Packed
+	err     error
 	// Unsaved has the tunnels that changed since the last commit, and Unread those
 	// that changed since path control last read them.
 	Unsaved, Unread Changes
 }
 
 // Len returns the number of tunnels.
-func (t *Table) Len() int { return len(t.tunnels.index) }
+func (t *Table) Len() int { return t.size().tunnels }
 
 // Bytes returns the size of all tunnels.
-func (t *Table) Bytes() int { return t.tunnels.live }
+func (t *Table) Bytes() int { return t.size().bytes }
 
-func (t *Table) size() size { return size{t.Len(), t.Bytes()} }
+func (t *Table) size() size {
+	if t.packed != nil {
+		return size{t.packed.Len, t.packed.Bytes}
+	}
+	return size{t.tunnels.Len(), t.tunnels.live}
+}
 
 // Get returns a tunnel, or nil.
-func (t *Table) Get(plspID uint32) Tunnel { return t.tunnels.get(plspID) }
+func (t *Table) Get(plspID uint32) Tunnel { return t.unpacked().Get(plspID) }
+
+// All yields every tunnel, in no particular order.
+func (t *Table) All() iter.Seq2[uint32, Tunnel] {
+	return func(yield func(uint32, Tunnel) bool) {
+		for plspID, tunnel := range t.unpacked().All() {
+			if !yield(plspID, tunnel) {
+				return
+			}
+		}
+	}
+}
 
 // PLSPIDs returns every PLSP-ID, in order.
 func (t *Table) PLSPIDs() []uint32 {
-	ids := slices.AppendSeq(make([]uint32, 0, t.Len()), maps.Keys(t.tunnels.index))
+	ids := make([]uint32, 0, t.Len())
+	for plspID := range t.unpacked().index.all() {
+		ids = append(ids, plspID)
+	}
 	slices.Sort(ids)
 	return ids
 }
 
-// Reserve sizes an empty table for n tunnels.
-func (t *Table) Reserve(n int) {
-	if t.Len() == 0 {
-		t.tunnels.index = make(map[uint32]place, n)
-	}
-}
-
 // Restore copies in a tunnel that is stored already, or with nil removes it.
-func (t *Table) Restore(plspID uint32, tunnel Tunnel) { t.tunnels.put(plspID, t.Get(plspID), tunnel) }
+func (t *Table) Restore(plspID uint32, tunnel Tunnel) { t.unpacked().Put(plspID, tunnel) }
 
 // set replaces one tunnel. length is the number of tunnels after the whole batch of changes.
-func (t *Table) set(plspID uint32, before, after Tunnel, length int) {
-	t.tunnels.put(plspID, before, after)
+func (t *Table) set(plspID uint32, tunnel Tunnel, length int) {
+	t.unpacked().Put(plspID, tunnel)
 	t.Unsaved.add(plspID, length)
 	t.Unread.add(plspID, length)
 }
@@ -113,41 +128,25 @@ func (t *Table) Apply(r *pcep.Report, maxTunnels int, drift *Drift) error {
 		drift.count(before, after)
 	}
 	if before != nil || after != nil {
-		t.set(r.PLSPID, before, after, t.Len())
+		t.set(r.PLSPID, after, t.Len())
 	}
 	return nil
 }
 
-// Changes is a set of changed PLSP-IDs. Before it would grow larger than its table,
-// it collapses into a flag that means every PLSP-ID.
-type Changes struct {
-	ids []uint32
-	all bool
-}
-
-func (c *Changes) add(plspID uint32, tableLen int) {
-	if c.all {
-		return
-	}
-	const slack = 64
-	if c.ids = append(c.ids, plspID); len(c.ids) > 2*(tableLen+slack) {
-		slices.Sort(c.ids)
-		if c.ids = slices.Compact(c.ids); len(c.ids) > tableLen+slack {
-			*c = Changes{all: true}
+// Replace makes the reports of one PLSP-ID all that the table has of it. They inherit nothing.
+func (t *Table) Replace(reports []pcep.Report, maxTunnels int) (err error) {
+	var after Tunnel
+	for i := range reports {
+		if after, err = after.with(&reports[i], after, false, nil); err != nil {
+			return err
 		}
 	}
-}
-
-// Any reports whether anything changed.
-func (c *Changes) Any() bool { return c.all || len(c.ids) > 0 }
-
-// Exceeds reports whether there were more than n changes.
-func (c *Changes) Exceeds(n int) bool { return c.all || len(c.ids) > n }
-
-// Take empties the set. It returns the PLSP-IDs in order, unless all is true.
-func (c *Changes) Take() (plspIDs []uint32, all bool) {
-	slices.Sort(c.ids)
-	plspIDs, all = slices.Compact(c.ids), c.all
-	*c = Changes{}
-	return plspIDs, all
+	before := t.Get(reports[0].PLSPID)
+	if err := t.size().check(before, after, maxTunnels); err != nil {
+		return err
+	}
+	if before != nil || after != nil {
+		t.set(reports[0].PLSPID, after, t.Len())
+	}
+	return nil
 }

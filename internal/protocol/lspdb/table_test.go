@@ -2,6 +2,7 @@ package lspdb
 
 import (
 	"bytes"
+	"maps"
 	"math/rand/v2"
 	"testing"
 
@@ -44,5 +45,24 @@ func TestChangesNeverOutgrowTheTable(t *testing.T) {
 	}
 	if ids, all := table.Unsaved.Take(); !all || len(ids) > 0 {
 		t.Errorf("%d changes are listed", len(ids))
+	}
+}
+
+func TestIndexAgreesWithAMapAndGrowsOnlyWithItsEntries(t *testing.T) {
+	r := rand.New(rand.NewPCG(1, 3))
+	var x index
+	model, most := map[uint32]place{}, 0
+	for i := range 20_000 {
+		plspID, p := r.Uint32N([]uint32{50, 3000, pcep.MaxPLSPID}[r.IntN(100)/45]), place(r.IntN(3))
+		x.set(plspID, p)
+		if model[plspID] = p; p == nowhere {
+			delete(model, plspID)
+		}
+		if most = max(most, len(model)); x.get(plspID) != p || x.len != len(model) || len(x.dense) > maxSpread*(most+denseSlack) {
+			t.Fatalf("step %d: PLSP-ID %d is at %d, among %d in a slice of %d", i, plspID, x.get(plspID), x.len, len(x.dense))
+		}
+	}
+	if !maps.Equal(maps.Collect(x.all()), model) || len(x.sparse) == 0 || len(x.sparse) == x.len {
+		t.Errorf("%d of %d entries are in the map, or they differ", len(x.sparse), x.len)
 	}
 }

@@ -100,9 +100,9 @@ func (t *Registration) FollowControl(ctx context.Context, w *ControlWatch, apply
 			}
 		default:
 		}
-		values, revision, err := t.listRange(ctx, from, end)
+		all, revision, err := t.list(ctx, from, end, listPage, 0)
 		if err == nil {
-			apply(values, true)
+			apply(valuesOfChanges(all), true)
 			advance(revision)
 			err = t.watchRange(ctx, clientv3.WithRange(end), from, revision+1, widen, w.waiting, func(values map[string][]byte, revision int64) {
 				if len(values) > 0 {
@@ -113,27 +113,6 @@ func (t *Registration) FollowControl(ctx context.Context, w *ControlWatch, apply
 		}
 		if err != nil {
 			pause(ctx, retryPause)
-		}
-	}
-}
-
-// listRange reads a range at one revision, a page at a time.
-func (s *Store) listRange(ctx context.Context, from, end string) (values map[string][]byte, revision int64, err error) {
-	values = map[string][]byte{}
-	for {
-		response, err := s.read(ctx, clientv3.OpGet(from, clientv3.WithRange(end), clientv3.WithLimit(listPage), clientv3.WithRev(revision)))
-		if err != nil {
-			return nil, 0, err
-		}
-		if revision == 0 {
-			revision = response.Header.Revision
-		}
-		page := response.Responses[0].GetResponseRange()
-		for _, kv := range page.Kvs {
-			values[string(kv.Key)], from = append([]byte{}, kv.Value...), string(kv.Key)+"\x00"
-		}
-		if !page.More {
-			return values, revision, nil
 		}
 	}
 }
@@ -169,31 +148,8 @@ func (s *Store) watchRange(ctx context.Context, until clientv3.OpOption, from st
 			} else if err := response.Err(); err != nil {
 				return err
 			}
-			values, reached := make(map[string][]byte, len(response.Events)), response.Header.Revision
-			for _, event := range response.Events {
-				if values[string(event.Kv.Key)], reached = event.Kv.Value, event.Kv.ModRevision; event.Type == clientv3.EventTypeDelete {
-					values[string(event.Kv.Key)] = nil
-				}
-			}
-			apply(values, reached)
+			changes, reached := changesOf(response)
+			apply(valuesOfChanges(changes), reached)
 		}
 	}
-}
-
-// FollowLegacy says whether any instance of the first release is registered, at once and
-// after each change, until the registration ends.
-func (t *Registration) FollowLegacy(ctx context.Context, apply func(present bool)) {
-	legacy := map[string]bool{}
-	t.follow(ctx, t.Keys.Instances(), func(changes []change, reset bool) {
-		if reset {
-			clear(legacy)
-		}
-		for _, c := range changes {
-			delete(legacy, c.key)
-			if instance, err := store.Decode[store.Instance](c.value); err == nil && instance.IsLegacy() {
-				legacy[c.key] = true
-			}
-		}
-		apply(len(legacy) > 0)
-	})
 }

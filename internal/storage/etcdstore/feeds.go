@@ -3,7 +3,6 @@ package etcdstore
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"net/url"
 	"slices"
 
@@ -52,27 +51,6 @@ func (s *Store) FeedsOf(ctx context.Context, declared []settings.Feed) ([]admin.
 	return feeds, nil
 }
 
-// FollowInstances calls apply with all registered instances whenever one comes or goes, until the registration ends.
-func (t *Registration) FollowInstances(ctx context.Context, apply func([]store.Instance)) {
-	byKey := map[string]store.Instance{}
-	t.follow(ctx, t.Keys.Instances(), func(changes []change, reset bool) {
-		if reset {
-			clear(byKey)
-		}
-		for _, c := range changes {
-			delete(byKey, c.key)
-			if instance, err := store.Decode[store.Instance](c.value); err == nil {
-				byKey[c.key] = instance
-			}
-		}
-		instances := make([]store.Instance, 0, len(byKey))
-		for _, instance := range byKey {
-			instances = append(instances, instance)
-		}
-		apply(instances)
-	})
-}
-
 func (t *Registration) dialerKey(feed string) string {
 	return string(t.Keys) + "ted-dialers/" + url.PathEscape(feed)
 }
@@ -80,19 +58,7 @@ func (t *Registration) dialerKey(feed string) string {
 // LockDialer reports whether this instance is the one that may dial a feed,
 // until UnlockDialer or the end of the registration.
 func (t *Registration) LockDialer(ctx context.Context, feed string) (bool, error) {
-	ctx, cancel := request(ctx)
-	defer cancel()
-	key := t.dialerKey(feed)
-	response, err := t.client.Txn(ctx).If(holds(key, nil)).
-		Then(clientv3.OpPut(key, string(store.Encode(t.incarnation)), clientv3.WithLease(t.lease))).Else(clientv3.OpGet(key)).Commit()
-	if err != nil {
-		return false, fmt.Errorf("writing etcd: %w", err)
-	}
-	if response.Succeeded {
-		return true, nil
-	}
-	kvs := response.Responses[0].GetResponseRange().GetKvs()
-	return len(kvs) > 0 && kvs[0].Lease == int64(t.lease), nil
+	return t.lock(ctx, t.dialerKey(feed), store.Encode(t.incarnation))
 }
 
 // UnlockDialer lets another instance dial a feed. If it fails, this one goes on dialling.

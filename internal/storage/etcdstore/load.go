@@ -14,68 +14,45 @@ import (
 const (
 	// loadTimeout bounds all attempts to read one PCC, once its turn has come.
 	loadTimeout = 7 * time.Second
-	// maxLoaders reads are in flight, each of up to maxLoadBatch PCCs. With getsPerLoad that is within etcd's 128 operations.
-	maxLoaders, maxLoadBatch, getsPerLoad = 3, 24, 4
+	// One request reads up to maxLoadBatch PCCs. With getsPerLoad that is within etcd's 128 operations.
+	maxLoadBatch, getsPerLoad = 24, 4
 )
 
-// loader reads many PCCs with one request: after a failover, thousands connect at
-// once. Its queue has at most one entry for each caller.
-type loader struct {
-	mu      sync.Mutex
-	queue   []*pendingLoad
-	workers int
-}
-
-type pendingLoad struct {
-	id       string
-	canceled <-chan struct{}
-	done     chan struct{}
-	snapshot *store.Snapshot
-	err      error
-}
+type loadCall = call[string, store.Raw]
 
 // Load reads and verifies all that is stored for a PCC.
 func (s *Store) Load(ctx context.Context, id string) (*store.Snapshot, error) {
-	p, l := &pendingLoad{id: id, canceled: ctx.Done(), done: make(chan struct{})}, &s.loads
-	l.mu.Lock()
-	if l.queue = append(l.queue, p); l.workers < maxLoaders {
-		l.workers++
-		go func() { //nolint:contextcheck // a batch outlives any one caller
-			for batch := l.take(); len(batch) > 0; batch = l.take() {
-				s.loadBatch(batch)
-			}
-		}()
+	raw, err := s.load(ctx, id)
+	if err != nil {
+		return nil, err
 	}
-	l.mu.Unlock()
-	select {
-	case <-p.done:
-		return p.snapshot, p.err
-	case <-ctx.Done():
-		return nil, ctx.Err()
-	}
+	return s.Keys.Read(id, raw), nil
 }
 
-// take returns the next batch. An empty one ends its worker.
-func (l *loader) take() (batch []*pendingLoad) {
-	l.mu.Lock()
-	defer l.mu.Unlock()
-	for ; len(l.queue) > 0 && len(batch) < maxLoadBatch; l.queue = l.queue[1:] {
-		select {
-		case <-l.queue[0].canceled:
-		default:
-			batch = append(batch, l.queue[0])
-		}
-		l.queue[0] = nil
+// LoadPacked is Load for a PCC's next owner, as store.Keys.ReadPacked is.
+func (s *Store) LoadPacked(ctx context.Context, id string) (*store.Snapshot, error) {
+	raw, err := s.load(ctx, id)
+	if err != nil {
+		return nil, err
 	}
-	if len(batch) == 0 {
-		l.workers--
+	return s.Keys.ReadPacked(id, raw), nil
+}
+
+func (s *Store) load(ctx context.Context, id string) (store.Raw, error) {
+	return s.loads.do(ctx, id, batching[string, store.Raw]{newLoadFilter, s.loadBatch})
+}
+
+func newLoadFilter() func(string) bool {
+	offered := 0
+	return func(string) bool {
+		offered++
+		return offered <= maxLoadBatch
 	}
-	return batch
 }
 
 // loadBatch retries, so that a leader election or one dead member does not fail a router's
 // first reconnect. It then reads each PCC alone, so that a very large one fails no other.
-func (s *Store) loadBatch(batch []*pendingLoad) {
+func (s *Store) loadBatch(batch []*loadCall) {
 	ctx, cancel := context.WithTimeout(context.Background(), loadTimeout)
 	defer cancel()
 	if s.tryLoad(ctx, batch) == nil {
@@ -89,8 +66,7 @@ func (s *Store) loadBatch(batch []*pendingLoad) {
 				err = s.tryLoad(ctx, alone)
 			}
 			if err != nil {
-				alone[0].err = err
-				close(alone[0].done)
+				alone[0].finish(store.Raw{}, err)
 			}
 		})
 	}
@@ -98,21 +74,20 @@ func (s *Store) loadBatch(batch []*pendingLoad) {
 }
 
 // tryLoad finishes all of a batch, or with an error none.
-func (s *Store) tryLoad(ctx context.Context, batch []*pendingLoad) error {
+func (s *Store) tryLoad(ctx context.Context, batch []*loadCall) error {
 	gets := make([]clientv3.Op, 0, getsPerLoad*len(batch)+1)
-	for _, p := range batch {
-		gets = append(gets, clientv3.OpGet(s.Keys.Head(p.id)), getPrefix(s.Keys.Chunks(p.id)), clientv3.OpGet(s.Keys.Plan(p.id)), clientv3.OpGet(s.Keys.Labels(p.id)))
+	for _, c := range batch {
+		gets = append(gets, clientv3.OpGet(s.Keys.Head(c.in)), getPrefix(s.Keys.Chunks(c.in)), clientv3.OpGet(s.Keys.Plan(c.in)), clientv3.OpGet(s.Keys.Labels(c.in)))
 	}
 	response, err := s.readTrusted(ctx, gets...)
 	if err != nil {
 		return err
 	}
-	for i, p := range batch {
+	for i, c := range batch {
 		first := getsPerLoad * i
-		p.snapshot = s.Keys.Read(p.id, store.Raw{
+		c.finish(store.Raw{
 			Head: valueOf(response, first), Chunks: valuesOf(response, first+1), Plan: valueOf(response, first+2), Labels: valueOf(response, first+3),
-		})
-		close(p.done)
+		}, nil)
 	}
 	return nil
 }

@@ -13,24 +13,12 @@ import (
 )
 
 // surveyKey has the state of all maintenances. It is under the lease of the one
-// instance that works that out, so a verdict never outlives its author.
+// instance that works that out, so the state is deleted when that instance dies.
 func (s *Store) surveyKey() string { return string(s.Keys) + "maintenance-survey" }
 
 // LockSurvey reports whether this instance is the one that surveys maintenances, until its registration ends.
 func (t *Registration) LockSurvey(ctx context.Context) (bool, error) {
-	ctx, cancel := request(ctx)
-	defer cancel()
-	key := t.surveyKey()
-	empty := clientv3.OpPut(key, string(store.Encode([]admin.Maintenance{})), clientv3.WithLease(t.lease))
-	response, err := t.client.Txn(ctx).If(holds(key, nil)).Then(empty).Else(clientv3.OpGet(key)).Commit()
-	if err != nil {
-		return false, fmt.Errorf("writing etcd: %w", err)
-	}
-	if response.Succeeded {
-		return true, nil
-	}
-	kvs := response.Responses[0].GetResponseRange().GetKvs()
-	return len(kvs) > 0 && kvs[0].Lease == int64(t.lease), nil
+	return t.lock(ctx, t.surveyKey(), store.Encode([]admin.Maintenance{}))
 }
 
 // PutSurvey stores the state of all maintenances, if this instance has the lock.

@@ -4,8 +4,6 @@ import (
 	"context"
 	"maps"
 	"slices"
-	"strconv"
-	"strings"
 
 	clientv3 "go.etcd.io/etcd/client/v3"
 
@@ -39,16 +37,6 @@ func (s *Store) PCERecords(ctx context.Context) (map[string]StoredPCE, error) {
 		records[r.ID] = r
 	}
 	return records, nil
-}
-
-// CommitAlone is Commit for a transaction that has too many operations to share a request.
-func (s *Store) CommitAlone(ctx context.Context, txn *store.Txn) (store.Result, error) {
-	if err := ctx.Err(); err != nil {
-		return store.Result{}, err
-	}
-	p := &pending{txn: txn}
-	err := s.commitBatch([]*pending{p}) //nolint:contextcheck // it has its own timeout
-	return p.result, err
 }
 
 // LoadPCE reads what is stored for another PCE, page by page. The caller's claim keeps it from changing.
@@ -99,25 +87,5 @@ func (s *Store) WatchHeads(ctx context.Context, apply func(heads map[string][]by
 			heads[store.IDOf(c.key)] = c.value
 		}
 		apply(heads, reset)
-	})
-}
-
-// WatchInstances calls apply with the incarnations of the registered instances whenever they change, until ctx ends.
-func (s *Store) WatchInstances(ctx context.Context, apply func(map[uint64]bool)) {
-	registered := map[uint64]bool{}
-	s.follow(ctx, s.Keys.Instances(), func(changes []change, reset bool) {
-		before := registered
-		if registered = maps.Clone(before); reset {
-			clear(registered)
-		}
-		for _, c := range changes {
-			incarnation, _ := strconv.ParseUint(strings.TrimPrefix(c.key, s.Keys.Instances()), 16, 64)
-			if registered[incarnation] = true; c.value == nil {
-				delete(registered, incarnation)
-			}
-		}
-		if reset || !maps.Equal(before, registered) {
-			apply(registered)
-		}
 	})
 }

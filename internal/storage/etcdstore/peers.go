@@ -122,27 +122,3 @@ func timeOf(unixMilli int64) time.Time {
 	}
 	return time.UnixMilli(unixMilli).UTC()
 }
-
-// Instances returns the running instances, by name.
-func (s *Store) Instances(ctx context.Context) ([]admin.Instance, error) {
-	response, err := s.read(ctx, getPrefix(s.Keys.Instances()))
-	if err != nil {
-		return nil, err
-	}
-	instances := []admin.Instance{}
-	for key, value := range valuesOf(response, 0) {
-		record, err := store.Decode[store.Instance](value)
-		if err != nil {
-			return nil, fmt.Errorf("key %s: %w", key, err)
-		}
-		instance := admin.Instance{Name: record.Name, Started: timeOf(record.Started)}
-		for _, r := range record.Refusals {
-			instance.Refusals = append(instance.Refusals, admin.Refusal{ID: r.ID, Address: r.Address, Reason: r.Reason, Time: timeOf(r.Time)})
-		}
-		instances = append(instances, instance)
-	}
-	slices.SortFunc(instances, func(a, b admin.Instance) int {
-		return cmp.Or(cmp.Compare(a.Name, b.Name), a.Started.Compare(b.Started))
-	})
-	return instances, nil
-}

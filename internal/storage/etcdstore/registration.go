@@ -57,3 +57,19 @@ func (t *Registration) Resign(ctx context.Context) {
 	defer cancel()
 	_, _ = t.client.Revoke(ctx, t.lease)
 }
+
+// lock creates a key under the instance's lease, unless it exists. It reports whether this instance has the key.
+func (t *Registration) lock(ctx context.Context, key string, value []byte) (bool, error) {
+	ctx, cancel := request(ctx)
+	defer cancel()
+	response, err := t.client.Txn(ctx).If(holds(key, nil)).
+		Then(clientv3.OpPut(key, string(value), clientv3.WithLease(t.lease))).Else(clientv3.OpGet(key)).Commit()
+	if err != nil {
+		return false, fmt.Errorf("writing etcd: %w", err)
+	}
+	if response.Succeeded {
+		return true, nil
+	}
+	kvs := response.Responses[0].GetResponseRange().GetKvs()
+	return len(kvs) > 0 && kvs[0].Lease == int64(t.lease), nil
+}

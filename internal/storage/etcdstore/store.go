@@ -54,10 +54,10 @@ func Dial(o Options) (*clientv3.Client, error) {
 
 // Store is one cluster's part of an etcd. It needs no closing.
 type Store struct {
-	Keys   store.Keys
-	client *clientv3.Client
-	batch  batcher
-	loads  loader
+	Keys    store.Keys
+	client  *clientv3.Client
+	commits batchQueue[*store.Txn, store.Result]
+	loads   batchQueue[string, store.Raw]
 	// probeCache caches a func() bool for each instance that was recently probed.
 	probeCache sync.Map
 	history    historyCheck

@@ -9,7 +9,7 @@ import (
 // Capabilities is what an Open advertised: bit i is capabilities[i].
 type Capabilities uint32
 
-// capabilities is a stored order: append only.
+// The order of capabilities is stored, so add only at the end.
 var capabilities = []struct {
 	name string
 	in   func(*pcep.Open) bool
@@ -21,8 +21,11 @@ var capabilities = []struct {
 	{"Delta", stateful(pcep.DeltaLSPSync)},
 	{"TriggeredInitialSync", stateful(pcep.TriggeredInitialSync)},
 	{"TriggeredResync", stateful(pcep.TriggeredResync)},
-	{"SR", func(o *pcep.Open) bool { _, legacy := o.SRCapability(); return legacy || sets(o, pcep.SetupSR) }},
-	{"SRv6", func(o *pcep.Open) bool { return sets(o, pcep.SetupSRv6) }},
+	{"SR", func(o *pcep.Open) bool {
+		_, legacy := o.SRCapability()
+		return legacy || listsSetupType(o, pcep.SetupSR)
+	}},
+	{"SRv6", func(o *pcep.Open) bool { return listsSetupType(o, pcep.SetupSRv6) }},
 	{"SRPolicy", func(o *pcep.Open) bool { return slices.Contains(o.AssociationTypes(), pcep.AssociationSRPolicy) }},
 }
 
@@ -33,12 +36,12 @@ func stateful(flag pcep.StatefulFlags) func(*pcep.Open) bool {
 	}
 }
 
-func sets(o *pcep.Open, t pcep.SetupType) bool {
+func listsSetupType(o *pcep.Open, t pcep.SetupType) bool {
 	c, _ := o.SetupCapability()
 	return c != nil && slices.Contains(c.Types, t)
 }
 
-// CapabilitiesOf sums up an Open.
+// CapabilitiesOf returns what an Open advertises.
 func CapabilitiesOf(open *pcep.Open) Capabilities {
 	var c Capabilities
 	for i, capability := range capabilities {

@@ -2,24 +2,21 @@ package store
 
 import (
 	"encoding/binary"
-	"sync"
 
 	"github.com/pce-operator/pce-operator/internal/protocol/lspdb"
 	"github.com/pce-operator/pce-operator/pcepd/pcep"
 )
 
-// A chunk's payload sets tunnels, whether it is of a checkpoint or of the log:
+// A chunk's payload has the same form in a checkpoint and in the log:
 //
-//	for each: uvarint PLSP-ID, uvarint length, lspdb.Tunnel; length 0 removes it
+//	for each tunnel: uvarint PLSP-ID, uvarint length, lspdb.Tunnel; length 0 removes it
 
 // chunkPayload is where a chunk is cut. With one more tunnel it is within MaxValue.
 const chunkPayload = 512 << 10
 
-var payloads = sync.Pool{New: func() any { return new([]byte) }}
-
 func encodeChunks(table *lspdb.Table, plspIDs []uint32, cutAt int) [][]byte {
-	buffer := payloads.Get().(*[]byte)
-	defer payloads.Put(buffer)
+	buffer := buffers.Get().(*[]byte)
+	defer buffers.Put(buffer)
 	var chunks [][]byte
 	payload := (*buffer)[:0]
 	for i, plspID := range plspIDs {
@@ -36,8 +33,8 @@ func encodeChunks(table *lspdb.Table, plspIDs []uint32, cutAt int) [][]byte {
 
 // readChunk calls set for each tunnel, which is valid only during the call.
 func readChunk(value []byte, set func(plspID uint32, tunnel lspdb.Tunnel)) error {
-	buffer := payloads.Get().(*[]byte)
-	defer payloads.Put(buffer)
+	buffer := buffers.Get().(*[]byte)
+	defer buffers.Put(buffer)
 	payload, err := unseal(value, buffer)
 	if err != nil {
 		return err
@@ -62,4 +59,16 @@ func readChunk(value []byte, set func(plspID uint32, tunnel lspdb.Tunnel)) error
 		payload = payload[length:]
 	}
 	return nil
+}
+
+// packed returns a head's LSPs, which chunks must hold.
+func packed(h *Head, chunks [][]byte) lspdb.Packed {
+	return lspdb.Packed{Len: h.LSPs, Bytes: h.PassiveBytes, Unpack: func(set func(uint32, lspdb.Tunnel)) error {
+		for _, chunk := range chunks {
+			if err := readChunk(chunk, set); err != nil {
+				return err
+			}
+		}
+		return nil
+	}}
 }

@@ -1,10 +1,12 @@
 package store
 
 import (
+	"bytes"
 	"encoding/binary"
 	"errors"
 	"fmt"
 	"hash/crc32"
+	"sync"
 
 	"github.com/fxamacker/cbor/v2"
 	"github.com/klauspost/compress/zstd"
@@ -40,6 +42,7 @@ var (
 
 var (
 	castagnoli = crc32.MakeTable(crc32.Castagnoli)
+	buffers    = sync.Pool{New: func() any { return new([]byte) }}
 	// These constructors fail only on bad options.
 	compressor, _ = zstd.NewWriter(nil, zstd.WithEncoderLevel(zstd.SpeedFastest), zstd.WithEncoderCRC(false),
 		zstd.WithWindowSize(1<<18))
@@ -57,8 +60,12 @@ func seal(payload []byte) []byte {
 	if len(payload) < minCompressible {
 		value = append(make([]byte, envelopeLen, envelopeLen+len(payload)), payload...)
 	} else {
-		value = compressor.EncodeAll(payload, make([]byte, envelopeLen, envelopeLen+len(payload)/3))
+		// A packed table keeps the value, so it gets no spare capacity.
+		buffer := buffers.Get().(*[]byte)
+		*buffer = compressor.EncodeAll(payload, append((*buffer)[:0], make([]byte, envelopeLen)...))
+		value = bytes.Clone(*buffer)
 		value[5] = compressed
+		buffers.Put(buffer)
 	}
 	value[4] = format
 	binary.BigEndian.PutUint32(value, crc32.Checksum(value[4:], castagnoli))

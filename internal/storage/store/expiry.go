@@ -9,10 +9,11 @@ import "time"
 // instance starts a new Expiry whenever it has lost etcd. So an outage of the
 // cluster never counts against a PCC, and no two clocks are compared.
 type Expiry struct {
-	seen, seenNow map[string]sighting
+	// seen has the idle heads of the last scan, and seenNow those of this one.
+	seen, seenNow map[string]idleHead
 }
 
-type sighting struct {
+type idleHead struct {
 	head  string
 	since time.Time
 }
@@ -21,10 +22,10 @@ type sighting struct {
 func (e *Expiry) Idle(id string, head []byte, now time.Time) time.Duration {
 	s, ok := e.seen[id]
 	if !ok || s.head != string(head) {
-		s = sighting{string(head), now}
+		s = idleHead{string(head), now}
 	}
 	if e.seenNow == nil {
-		e.seenNow = map[string]sighting{}
+		e.seenNow = map[string]idleHead{}
 	}
 	e.seenNow[id] = s
 	return now.Sub(s.since)

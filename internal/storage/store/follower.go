@@ -3,7 +3,6 @@ package store
 import (
 	"hash/crc32"
 	"maps"
-	"net/url"
 	"strings"
 
 	"github.com/pce-operator/pce-operator/internal/protocol/lspdb"
@@ -51,8 +50,7 @@ func (k Keys) Commits(values map[string][]byte) map[string]*Commit {
 			c.Plan, _ = Decode[Plan](value)
 		case strings.HasPrefix(key, chunks):
 			escaped, _, _ := strings.Cut(key[len(chunks):], "/")
-			id, _ := url.PathUnescape(escaped)
-			c := of(id)
+			c := of(unescape(escaped))
 			if c.Chunks == nil {
 				c.Chunks = map[string][]byte{}
 			}

@@ -29,6 +29,9 @@ type Head struct {
 	// LogBytes is the size of the log before compression.
 	LogBytes int `cbor:"9,keyasint,omitempty"`
 	LSPs     int `cbor:"10,keyasint,omitempty"`
+	// PassiveBytes, unless it is 0, is the size of the LSPs, and says that none is delegated. Their
+	// next owner may then leave them packed. The first release drops the field whenever it writes a head.
+	PassiveBytes int `cbor:"52,keyasint,omitempty"`
 
 	Status
 }
@@ -90,7 +93,7 @@ type SyncRecord struct {
 	Purged  int          `cbor:"8,keyasint,omitempty"`
 }
 
-// Released returns s after its connection is gone. An unfinished sync is due again.
+// Released returns the status once the PCC's connection is gone. An unfinished sync is due again.
 func (s Status) Released(now int64) Status {
 	if s.Up {
 		s.Since = now
@@ -110,7 +113,7 @@ func DecodeHead(id string, value []byte) (Head, error) {
 		return Head{}, err
 	case h.ID != id:
 		return Head{}, damaged("the head is that of %q", h.ID)
-	case h.First > h.Log || h.Log > h.Next || h.LSPs < 0 || h.LSPs > pcep.MaxPLSPID:
+	case h.First > h.Log || h.Log > h.Next || h.LSPs < 0 || h.PassiveBytes < 0 || h.LSPs > pcep.MaxPLSPID:
 		return Head{}, damaged("the head's counts are impossible")
 	}
 	return h, nil

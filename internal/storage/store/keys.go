@@ -30,10 +30,12 @@ func (k Keys) Heads() string { return string(k) + "heads/" }
 func (k Keys) Head(id string) string { return k.Heads() + url.PathEscape(id) }
 
 // IDOf returns the ID of the PCC that a key ends in.
-func IDOf(key string) string {
-	escaped := key[strings.LastIndexByte(key, '/')+1:]
-	if id, err := url.PathUnescape(escaped); err == nil {
-		return id
+func IDOf(key string) string { return unescape(key[strings.LastIndexByte(key, '/')+1:]) }
+
+// unescape leaves a name as it is if it is not percent-encoded.
+func unescape(escaped string) string {
+	if name, err := url.PathUnescape(escaped); err == nil {
+		return name
 	}
 	return escaped
 }
@@ -55,7 +57,7 @@ func (k Keys) Plans() string { return k.Control() + "plans/" }
 // Plan holds one PCC's plan.
 func (k Keys) Plan(id string) string { return k.Plans() + url.PathEscape(id) }
 
-// Booking gets a new value whenever bandwidth is given away.
+// Booking gets a new value with each commit that reserves bandwidth.
 func (k Keys) Booking() string { return k.Control() + "booking" }
 
 // Instances is the prefix of the running instances, each under its lease.

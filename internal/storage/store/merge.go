@@ -2,19 +2,19 @@ package store
 
 import (
 	"maps"
-	"net/url"
 	"slices"
 	"strings"
 
 	"github.com/pce-operator/pce-operator/internal/protocol/statesync"
 )
 
-// Merger shows each router once, from its freshest source, to readers of the
-// cluster's own heads and chunks. It takes changes of the range Keys.Merged, and
-// gives changes as if the freshest copies were the cluster's own. That view is
-// for path control alone: it is never stored, and no session is opened from it (invariant 14).
+// Merger lets path control read other sites' routers as it reads the cluster's own.
+// A router may have several copies: the cluster's, and one from each other PCE. Merger
+// takes changes of the range Keys.Merged, picks each router's freshest copy, and returns
+// that copy's changes under the cluster's own keys. The result is never stored, and no
+// session is opened from it (invariant 14).
 //
-// It keeps every copy's chunks, compressed, to show them when the source changes.
+// It keeps every copy's chunks, compressed, since another copy may become the freshest.
 type Merger struct {
 	keys      Keys
 	routers   map[string]*mergedRouter
@@ -44,11 +44,11 @@ type routerCopy struct {
 	updates         map[uint32]statesync.Update
 }
 
-// Subdelegations is one router's LSPs that one site controls for another (section 3.5 of the draft).
+// Subdelegations is one router's LSPs that one site controls for another (draft-ietf-pce-state-sync section 3.5).
 type Subdelegations struct {
 	// From has those that this cluster computes, and the PCE that has sub-delegated each.
 	From map[uint32]string
-	// Updates is where Sites.Primary wants those that this cluster has sub-delegated.
+	// Updates has the paths that Sites.Primary has sent for those that this cluster has sub-delegated to it.
 	Updates map[uint32]statesync.Update
 }
 
@@ -98,11 +98,6 @@ func (m *Merger) Apply(values map[string][]byte) (shown map[string][]byte, subde
 		}
 	}
 	return shown, subdelegations
-}
-
-func unescape(escaped string) string {
-	text, _ := url.PathUnescape(escaped)
-	return text
 }
 
 // setPCE reports whether a record has changed in a way that may change routers' sources.

@@ -61,7 +61,7 @@ func (m *Merger) show(id string, values map[string][]byte) {
 	}
 }
 
-// extends reports whether a copy is an earlier head's chunks and then more, so that readers need only those.
+// extends reports whether a copy has only added chunks to those of an earlier head. Readers then need only the new ones.
 func (m *Merger) extends(c *routerCopy, earlier *Head) bool {
 	sum := earlier.Sum
 	for sequence := earlier.Next; sequence < c.head.Next; sequence++ {

@@ -11,12 +11,12 @@ import (
 
 // Beside a second-hand router's head and chunks, Via has two more kinds of key, by router.
 const (
-	// subdelegatedKind holds the PLSP-IDs that the other PCE has sub-delegated, so that no reader has to look for them.
+	// subdelegatedKind holds the PLSP-IDs that the other PCE has sub-delegated, so that readers need not unpack chunks to find them.
 	subdelegatedKind = "subdelegated"
-	// updatesKind holds its updates for the LSPs of one of the cluster's own routers. They last for one session.
+	// updatesKind holds the other PCE's updates for the LSPs of one of the cluster's own routers. They last for one session.
 	updatesKind = "updates"
 
-	// MaxSubdelegated LSPs of a router are computed for another site.
+	// MaxSubdelegated is the most LSPs of one router that the cluster computes for another site.
 	MaxSubdelegated = 1024
 )
 

@@ -19,8 +19,8 @@ type PCEState struct {
 	Damage error
 }
 
-// ReadPCE decodes and verifies what is under Sent and Via, as read after a claim
-// left value in the record. An error means that none of it may be touched.
+// ReadPCE decodes and verifies what is stored for another PCE. value is the record that the
+// caller's claim wrote, and values the keys under Sent and Via. After an error the caller must write none of them.
 func (k Keys) ReadPCE(id string, value []byte, values map[string][]byte, layout Layout) (*PCEState, error) {
 	record, err := DecodePCERecord(id, value)
 	if err != nil {
@@ -68,7 +68,7 @@ func (k Keys) ReadPCE(id string, value []byte, values map[string][]byte, layout 
 			delete(orphans, via.chunk(head.ID, sequence))
 		}
 	}
-	// A lost head leaves no other trace.
+	// Only the record's count of routers shows that a head is missing.
 	if record.Received != 0 && record.Ahead == 0 && len(w.routers) != record.Routers && s.Damage == nil {
 		s.Copy.Withdraw()
 		s.Damage = damaged("%d of %d routers are there", len(w.routers), record.Routers)

@@ -23,9 +23,9 @@ type Plan struct {
 	// Updates and Replies have the bandwidth that is promised beyond what the router reports.
 	Updates []Update `cbor:"5,keyasint,omitempty"`
 	Replies []Reply  `cbor:"6,keyasint,omitempty"`
-	// LoadIsCopy means that Load says nothing beyond those and the stored reports.
+	// LoadIsCopy means that Load is only the sum of those and the stored reports, so readers need not count it.
 	LoadIsCopy bool `cbor:"7,keyasint,omitempty"`
-	// Reasons is those of the delegated LSPs, for DecodeReasons.
+	// Reasons says why each delegated LSP is on its path. DecodeReasons reads it.
 	Reasons cbor.RawMessage `cbor:"8,keyasint,omitempty"`
 }
 
@@ -34,7 +34,8 @@ type Intent struct {
 	LSPName    string `cbor:"1,keyasint"`
 	Name       string `cbor:"2,keyasint"`
 	Generation int64  `cbor:"3,keyasint,omitempty"`
-	// Ours is committed before the LSP is asked for. Nothing else is ever deleted unasked.
+	// Ours means that the cluster has initiated the LSP. It is committed before the PCInitiate
+	// is sent. Only such an LSP is deleted when its intent is gone.
 	Ours bool `cbor:"4,keyasint,omitempty"`
 	// Bandwidth is what the router was last seen to accept.
 	Bandwidth uint64 `cbor:"5,keyasint,omitempty"`
@@ -76,12 +77,12 @@ type HopLabels struct {
 // MaxControlWrite bounds a control write's plan and labels together.
 const MaxControlWrite = MaxValue
 
-// ControlWrite is more that a commit writes with its head.
+// ControlWrite is what path control adds to a commit. It is written in one transaction with the head.
 type ControlWrite struct {
 	// Plan and Labels are nil if unchanged. An empty Plan deletes it.
 	Plan, Labels []byte
-	// Books means that the plan gives bandwidth away. That holds only if the
-	// booking key still has Seen: if no other instance has booked since.
+	// Books means that the plan reserves more bandwidth. It is then written only if the
+	// booking key still has the value Seen, which means that no other instance has booked since.
 	Books bool
 	Seen  []byte
 }

@@ -79,14 +79,14 @@ func (t Ticket) Compare(u Ticket) int {
 // syncs run over all instances and none overtakes an earlier ticket.
 func (q Queue) Startable(others []Queue, limit int) int {
 	free := limit - q.Running
-	var rivals []Ticket
+	var ofOthers []Ticket
 	for _, other := range others {
 		free -= other.Running
-		rivals = append(rivals, other.Waiting...)
+		ofOthers = append(ofOthers, other.Waiting...)
 	}
-	slices.SortFunc(rivals, Ticket.Compare)
+	slices.SortFunc(ofOthers, Ticket.Compare)
 	for i, ticket := range q.Waiting {
-		if ahead, _ := slices.BinarySearchFunc(rivals, ticket, Ticket.Compare); i+ahead >= free {
+		if ahead, _ := slices.BinarySearchFunc(ofOthers, ticket, Ticket.Compare); i+ahead >= free {
 			return i
 		}
 	}

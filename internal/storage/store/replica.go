@@ -1,7 +1,6 @@
 package store
 
 import (
-	"encoding/binary"
 	"errors"
 	"hash/crc32"
 
@@ -33,13 +32,17 @@ func (r *Replica) Advance(k Keys, id string, raw Raw) (plspIDs []uint32, all boo
 		}
 		return nil, true, snapshot.Err
 	}
+	set := func(plspID uint32, tunnel lspdb.Tunnel) {
+		before.Table.Restore(plspID, tunnel)
+		plspIDs = append(plspIDs, plspID)
+	}
 	sum := before.Head.Sum
 	for sequence := before.Head.Next; sequence < head.Next; sequence++ {
 		chunk := raw.Chunks[k.chunk(id, sequence)]
-		if readChunk(chunk, before.Table.Restore) != nil {
+		if readChunk(chunk, set) != nil {
 			return nil, true, ErrDiverged
 		}
-		sum, plspIDs = crc32.Update(sum, castagnoli, chunk), appendPLSPIDs(plspIDs, chunk)
+		sum = crc32.Update(sum, castagnoli, chunk)
 	}
 	if head.First != before.Head.First || head.Next < before.Head.Next || sum != head.Sum {
 		return nil, true, ErrDiverged
@@ -51,15 +54,4 @@ func (r *Replica) Advance(k Keys, id string, raw Raw) (plspIDs []uint32, all boo
 // ChunksFrom returns the range of a PCC's chunks from a sequence number on.
 func (k Keys) ChunksFrom(id string, sequence uint64) (key, end string) {
 	return k.chunk(id, sequence), PrefixEnd(k.Chunks(id))
-}
-
-// appendPLSPIDs takes a chunk that readChunk has passed.
-func appendPLSPIDs(plspIDs []uint32, value []byte) []uint32 {
-	payload, _ := unseal(value, new([]byte))
-	for len(payload) > 0 {
-		plspID, n := binary.Uvarint(payload)
-		length, m := binary.Uvarint(payload[n:])
-		plspIDs, payload = append(plspIDs, uint32(plspID)), payload[n+m:][length:]
-	}
-	return plspIDs
 }

@@ -12,7 +12,7 @@ import (
 // owned says whether the head's owner is registered.
 func (h *Head) Served(owned bool) statesync.RouterStatus {
 	s := statesync.RouterStatus{Address: h.Addr(), MSD: h.MSD, SRv6MSD: h.SRv6MSD}
-	// A router that has never finished a sync has told us nothing, at no time.
+	// A router that has never finished a sync is not live, and has no time at which it was.
 	if h.LastSync.Time != 0 {
 		resyncing := h.LastSync.Time >= h.Since
 		s.Live, s.Since = owned && h.Up && (h.Sync == lspsync.Synced || resyncing), h.Since
@@ -25,7 +25,7 @@ func (h *Head) Reported() statesync.RouterStatus {
 	return statesync.RouterStatus{Live: h.Up, Since: h.Since, Address: h.Addr(), MSD: h.MSD, SRv6MSD: h.SRv6MSD}
 }
 
-// statusOf has no version: one from another PCE is never offered to a router (invariant 14).
+// statusOf leaves the version out: one from another PCE is never offered to a router (invariant 14).
 func statusOf(s statesync.RouterStatus) Status {
 	status := Status{Up: s.Live, Since: s.Since, Sync: lspsync.Synced, MSD: s.MSD, SRv6MSD: s.SRv6MSD}
 	if s.Address.IsValid() {

@@ -18,7 +18,7 @@ type Op struct {
 	Value    []byte
 }
 
-// Result is the certain outcome of a transaction.
+// Result is the outcome of a transaction that etcd has answered.
 type Result struct {
 	Applied bool
 	// Found is what Key held otherwise, or nil if it was absent.

@@ -44,5 +44,14 @@ func (m Memory) Under(prefix string) map[string][]byte {
 
 // Load reads a PCC.
 func (m Memory) Load(keys store.Keys, id string) *store.Snapshot {
-	return keys.Read(id, store.Raw{Head: m[keys.Head(id)], Chunks: m.Under(keys.Chunks(id)), Plan: m[keys.Plan(id)], Labels: m[keys.Labels(id)]})
+	return keys.Read(id, m.raw(keys, id))
+}
+
+// LoadPacked reads a PCC as its next owner does.
+func (m Memory) LoadPacked(keys store.Keys, id string) *store.Snapshot {
+	return keys.ReadPacked(id, m.raw(keys, id))
+}
+
+func (m Memory) raw(keys store.Keys, id string) store.Raw {
+	return store.Raw{Head: m[keys.Head(id)], Chunks: m.Under(keys.Chunks(id)), Plan: m[keys.Plan(id)], Labels: m[keys.Labels(id)]}
 }

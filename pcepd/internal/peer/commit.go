@@ -6,6 +6,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/pce-operator/pce-operator/internal/protocol/lspsync"
 	"github.com/pce-operator/pce-operator/internal/protocol/session"
 	"github.com/pce-operator/pce-operator/internal/storage/store"
 	"github.com/pce-operator/pce-operator/pcepd/pcep"
@@ -134,6 +135,9 @@ func (m *Machine) refreshStatus() {
 		m.session.Close(pcep.CloseNoExplanation, c.leaving)
 		c.closeBy = time.Time{}
 	}
+	if err := m.table.Err(); err != nil && m.session.Ended() == nil {
+		m.session.Fail(fmt.Errorf("a full sync is due, since the LSPs cannot be unpacked: %w", err))
+	}
 	if cause := m.session.Ended(); cause != nil && c.endedAt.IsZero() {
 		c.endedAt = m.now
 		if c.leaving == nil && !errors.Is(cause, session.ErrClosedByPeer) {
@@ -148,6 +152,9 @@ func (m *Machine) refreshStatus() {
 		if labels, ok := m.control.LabelStatus(); ok {
 			c.status.Labels = labels
 		}
+	}
+	if m.table.Err() != nil {
+		c.status.Version = 0
 	}
 	if !c.endedAt.IsZero() || c.leaving != nil {
 		c.status, c.urgent = c.status.Released(m.now.UnixMilli()), true
@@ -166,7 +173,9 @@ func (m *Machine) plan() {
 	due := session.Due(m.planDeadline(), m.now)
 	switch write := m.round(m.dirty() && due); {
 	case m.dirty() && due || m.control.Pending():
-		c.writer.Commit(c.status, m.table, write)
+		if c.writer.Commit(c.status, m.table, write); c.urgent {
+			m.pack()
+		}
 		c.plannedSince, c.dirtySince, c.urgent, c.verify = c.dirtySince, time.Time{}, false, false
 	case m.dirty():
 	case c.status.Owner == 0:
@@ -174,6 +183,14 @@ func (m *Machine) plan() {
 	case due:
 		c.writer.Verify()
 		c.verify = false
+		m.pack()
+	}
+}
+
+// pack frees the memory of a table that is not in use: after a sync, and after verifyInterval without a report.
+func (m *Machine) pack() {
+	if m.serving() && m.sync.State() == lspsync.Synced {
+		m.commits.writer.Pack(m.table)
 	}
 }
 

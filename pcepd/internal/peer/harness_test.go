@@ -158,7 +158,7 @@ func (p *conn) perform() *conn {
 		case e.Load != "" && p.etcdAway:
 			p.m.Loaded(p.now, nil, away)
 		case e.Load != "":
-			p.m.Loaded(p.now, p.etcd.Load(keys, e.Load), nil)
+			p.m.Loaded(p.now, p.etcd.LoadPacked(keys, e.Load), nil)
 		case e.Ask != nil:
 			p.m.Answered(p.now, p.ownerAlive)
 		case e.Write != nil && p.etcdAway:

@@ -185,7 +185,7 @@ func (m *Machine) Deadline() time.Time {
 		m.triggerDeadline(), m.controlDeadline())
 }
 
-// step begins an input. The function that it returns draws the consequences.
+// step begins an input. The function that it returns ends it: it processes what has come, and fills in the effects.
 func (m *Machine) step(now time.Time) func() {
 	m.now = now
 	m.session.SetTime(now)

@@ -8,7 +8,7 @@ import (
 	"github.com/pce-operator/pce-operator/pcepd/admin"
 )
 
-// Notice is news for logs and metrics: one of the types below.
+// Notice is an event for logs and metrics: one of the types below.
 type Notice any
 
 type (

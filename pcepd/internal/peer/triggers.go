@@ -16,8 +16,8 @@ const (
 	stallTimeout = 10 * time.Second
 	// resyncTimeout without a report abandons a resync.
 	resyncTimeout = time.Minute
-	// volunteerWindow is how long after a skip a PCC may be about to sync anyway.
-	volunteerWindow = 2 * time.Second
+	// unsolicitedWindow is how long after a skip a PCC may be about to sync anyway.
+	unsolicitedWindow = 2 * time.Second
 	// maxQueuedLSPs bounds the single-LSP resyncs that wait for a sync to end.
 	maxQueuedLSPs = 1024
 )
@@ -69,7 +69,7 @@ func (m *Machine) Granted(now time.Time) {
 		return
 	}
 	t := &m.triggers
-	if now.Sub(t.up) >= volunteerWindow {
+	if now.Sub(t.up) >= unsolicitedWindow {
 		m.sync.Settle()
 	}
 	t.resyncDue = t.resyncDue && !m.sync.Complete()
@@ -126,7 +126,7 @@ func (m *Machine) trigger() {
 }
 
 // scheduleAudit gives each PCC its own moment in every interval, by its ID, so
-// audits are spread out and keep their rhythm across failovers.
+// periodic resyncs are spread out, and keep their times across failovers.
 func (m *Machine) scheduleAudit() {
 	interval := m.policy.ResyncInterval
 	if interval <= 0 || !m.sync.Terms.Flags.Has(pcep.TriggeredResync) {

@@ -16,7 +16,7 @@ const triggerAll = "PCUpd SRP=1 PLSP=0 SYNC"
 // settled is a session that skipped a while ago.
 func settled(t *testing.T) *conn {
 	t.Helper()
-	return seeded(t).session("USDT", 42, offered).wait(volunteerWindow)
+	return seeded(t).session("USDT", 42, offered).wait(unsolicitedWindow)
 }
 
 func TestInitialSyncIsTriggered(t *testing.T) {

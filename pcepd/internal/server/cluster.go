@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"sync"
 	"time"
 
@@ -15,8 +16,8 @@ import (
 // rejoinPause is the time between attempts to register.
 const rejoinPause = 250 * time.Millisecond
 
-// takePart keeps the instance registered in etcd, registration after registration, until ctx ends.
-func (s *Server) takePart(ctx context.Context, fail context.CancelCauseFunc) {
+// stayRegistered registers the instance in etcd, and again whenever a registration ends, until ctx ends.
+func (s *Server) stayRegistered(ctx context.Context, fail context.CancelCauseFunc) {
 	m := member{Server: s, fail: fail, identity: fmt.Sprintf("pce-%012x", s.self.Incarnation>>16), unstored: s.opts.Config != nil}
 	var last string
 	for {
@@ -65,15 +66,15 @@ func (m *member) serveRegistration(ctx context.Context) error {
 	m.registered.Store(true)
 
 	leaseCtx, end := context.WithCancel(ctx)
-	var duties sync.WaitGroup
-	// The configuration comes after the plans and the list of instances, so no router is served from half of the picture.
+	var tasks sync.WaitGroup
+	// The configuration comes after the plans and the list of instances, so that both are known before the first router is served.
 	followConfig := sync.OnceFunc(func() {
-		duties.Go(func() {
+		tasks.Go(func() {
 			registration.FollowConfig(leaseCtx, func(c *settings.Config, err error) { m.stored(leaseCtx, c, err) })
 		})
 	})
 	followPlans := sync.OnceFunc(func() {
-		duties.Go(func() {
+		tasks.Go(func() {
 			registration.FollowControl(leaseCtx, m.paths.watch, func(values map[string][]byte, reset bool) {
 				if m.paths.shared.Apply(values, reset) {
 					m.conns.wakeAll()
@@ -82,20 +83,20 @@ func (m *member) serveRegistration(ctx context.Context) error {
 			})
 		})
 	})
-	duties.Go(func() {
-		registration.FollowLegacy(leaseCtx, func(present bool) {
-			if m.legacyInstances.Swap(present) != present {
+	tasks.Go(func() {
+		registration.FollowInstances(leaseCtx, func(instances []store.Instance) {
+			if present := slices.ContainsFunc(instances, store.Instance.IsLegacy); m.legacyInstances.Swap(present) != present {
 				m.reconfigure(nil)
 			}
 			followPlans()
 		})
 	})
-	duties.Go(func() { m.feeds.Follow(leaseCtx, registration) })
-	duties.Go(func() { registration.AnswerRequests(leaseCtx, m.answer) })
-	duties.Go(func() { m.surveyMaintenances(leaseCtx, registration) })
-	duties.Go(func() { registration.ShareSlots(leaseCtx, m.slots) })
-	duties.Go(func() { m.publishRefusals(leaseCtx, registration) })
-	duties.Go(func() {
+	tasks.Go(func() { m.feeds.Follow(leaseCtx, registration) })
+	tasks.Go(func() { registration.AnswerRequests(leaseCtx, m.answer) })
+	tasks.Go(func() { m.surveyMaintenances(leaseCtx, registration) })
+	tasks.Go(func() { registration.ShareSlots(leaseCtx, m.slots) })
+	tasks.Go(func() { m.publishRefusals(leaseCtx, registration) })
+	tasks.Go(func() {
 		select {
 		case <-m.configured:
 			registration.Reap(leaseCtx, reaper{m.Server})
@@ -105,7 +106,7 @@ func (m *member) serveRegistration(ctx context.Context) error {
 	err = registration.Hold(leaseCtx)
 	m.registered.Store(false)
 	end()
-	duties.Wait()
+	tasks.Wait()
 	if ctx.Err() != nil {
 		registration.Resign(ctx)
 	}

@@ -19,7 +19,7 @@ import (
 	"github.com/pce-operator/pce-operator/pcepd/internal/peer"
 )
 
-var errCrowdedOut = errors.New("too many connections have sent no Open")
+var errTooManyHalfOpen = errors.New("too many connections have sent no Open")
 
 // connection runs one peer.Machine. Only its loop touches the machine.
 type connection struct {

@@ -28,7 +28,7 @@ func (cs *connections) add(c *connection) error {
 	full := len(cs.byClaim) >= cs.limits.Sessions
 	if oldest := cs.halfOpen.Front(); oldest != nil && (full || cs.halfOpen.Len() >= cs.limits.HalfOpen) {
 		if victim, ok := cs.halfOpen.Remove(oldest).(*connection); ok {
-			victim.leave(errCrowdedOut)
+			victim.leave(errTooManyHalfOpen)
 		}
 	} else if full {
 		return fmt.Errorf("the instance has its limit of %d sessions", cs.limits.Sessions)

@@ -16,7 +16,7 @@ import (
 	"github.com/pce-operator/pce-operator/pcepd/internal/workers"
 )
 
-// jobTime is how long a job goes on before it hands in what it has.
+// jobTime is how long a job runs before it returns the decisions that it has made.
 const jobTime = 50 * time.Millisecond
 
 // pathControl is what an instance's controllers share.
@@ -67,7 +67,7 @@ func (s *Server) catchUp(ctx context.Context) bool {
 
 // runJob runs beside the loop (invariant 11).
 func (c *connection) runJob(ctx context.Context, job *control.Job, client string) {
-	defer c.passOnBug(ctx)
+	defer c.forwardPanic(ctx)
 	if job.CatchUp && !c.server.catchUp(ctx) {
 		return
 	}
@@ -81,8 +81,8 @@ func (c *connection) runJob(ctx context.Context, job *control.Job, client string
 	}
 }
 
-// passOnBug makes a panic beside the loop end this session alone, as one in the loop does.
-func (c *connection) passOnBug(ctx context.Context) {
+// forwardPanic makes a panic beside the loop end this session alone, as one in the loop does.
+func (c *connection) forwardPanic(ctx context.Context) {
 	if bug := recover(); bug != nil {
 		cause := fmt.Sprintf("%v\n%s", bug, debug.Stack())
 		c.post(ctx, func(time.Time) { panic(cause) })
@@ -102,7 +102,7 @@ func (c *connection) followBooking(ctx context.Context) {
 	session := ctx
 	ctx, c.endBooking = context.WithCancel(ctx)
 	go func() {
-		defer c.passOnBug(session)
+		defer c.forwardPanic(session)
 		select {
 		case s.paths.booking <- struct{}{}:
 			defer func() { <-s.paths.booking }()

@@ -17,7 +17,7 @@ func (c *connection) perform(ctx context.Context, e peer.Effects) {
 	if id := e.Load; id != "" {
 		c.server.conns.opened(c)
 		go func() {
-			snapshot, err := etcd.Load(ctx, id)
+			snapshot, err := etcd.LoadPacked(ctx, id)
 			c.post(ctx, func(now time.Time) { m.Loaded(now, snapshot, err) })
 		}()
 	}

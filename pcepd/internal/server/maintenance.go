@@ -43,7 +43,7 @@ func (s *Server) surveyMaintenances(ctx context.Context, registration *etcdstore
 		}
 		states := survey.Result()
 		if err != nil {
-			states = []admin.Maintenance{} // an old verdict must not stand
+			states = []admin.Maintenance{} // an old result must not stay
 			s.opts.Log.Warn("cannot tell how far maintenances have got", "cause", err)
 		}
 		if !reflect.DeepEqual(states, stored) && registration.PutSurvey(ctx, states) == nil {

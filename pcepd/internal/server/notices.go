@@ -46,7 +46,7 @@ func (c *connection) report(notice peer.Notice) {
 	case peer.Trouble:
 		c.warn("trouble", n.Err)
 	case peer.Ended:
-		// A port scan or a load balancer's check is no news.
+		// A port scan or a load balancer's check is not worth a line.
 		level := slog.LevelInfo
 		if c.machine.ID() == "" {
 			level = slog.LevelDebug
@@ -55,7 +55,7 @@ func (c *connection) report(notice peer.Notice) {
 	}
 }
 
-// errorLabel keeps a router from minting thousands of series. No error that is assigned is higher.
+// errorLabel keeps a router from creating thousands of series. No error that is assigned is higher.
 func errorLabel(n uint8) string {
 	if n > 50 && n != 252 {
 		return "other"

@@ -38,14 +38,14 @@ func (c *connection) establish(env *peer.Env) (net.Conn, error) {
 	} else if raw == nil {
 		return c.secure(env)
 	}
-	if err := c.believe(env, header, raw); err != nil {
+	if err := c.acceptHeader(env, header, raw); err != nil {
 		return nil, err
 	}
 	// A relay behind this proxy is judged as if it had connected by itself.
 	if inner, raw, err := c.innerHeader(header); err != nil {
 		return nil, c.turnAway(pcep.Errorf(pcep.ErrNotNegotiable, "the second PROXY header: %v", err))
 	} else if raw != nil {
-		if err := c.believe(env, inner, raw); err != nil {
+		if err := c.acceptHeader(env, inner, raw); err != nil {
 			return nil, err
 		}
 		header = inner
@@ -79,8 +79,8 @@ func (c *connection) innerHeader(outer proxy.Header) (header proxy.Header, raw [
 	return header, raw, err
 }
 
-// believe checks a header's sender. The connection then stands for the header's source, and is in a relay's TLS if that has any.
-func (c *connection) believe(env *peer.Env, header proxy.Header, raw []byte) error {
+// acceptHeader checks a header's sender. The connection then stands for the header's source, and is in a relay's TLS if that has any.
+func (c *connection) acceptHeader(env *peer.Env, header proxy.Header, raw []byte) error {
 	env.Proxy, env.CertificateNames = peer.Proxy{Address: c.address, Relay: header.Relay}, nil
 	managed := header.Relay != nil && header.Relay.SharedKey && header.Relay.StartsTLS
 	if managed {
@@ -127,7 +127,7 @@ func (c *connection) secureRelay(managed bool, header []byte) (net.Conn, error) 
 	})
 }
 
-// turnAway records the refusal under the socket's own address: the one in the header is not believed.
+// turnAway records the refusal under the socket's own address: the one in the header is not trusted.
 func (c *connection) turnAway(cause *pcep.Error) error {
 	c.server.refuse("", c.address, cause)
 	link := session.NewLink(c.socket, pcep.MaxMessageLen)

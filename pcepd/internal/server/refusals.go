@@ -16,7 +16,7 @@ import (
 )
 
 const (
-	// maxRefusals routers' refusals are kept, and published at most once a publishInterval.
+	// The last refusal of each of maxRefusals routers is kept. They are published at most once in publishInterval.
 	maxRefusals     = 32
 	publishInterval = time.Second
 	maxReason       = 400

@@ -123,7 +123,7 @@ func (s *Server) Run(ctx context.Context) error {
 	var tasks sync.WaitGroup
 	defer tasks.Wait()
 	defer stop(nil)
-	tasks.Go(func() { s.takePart(work, stop) })
+	tasks.Go(func() { s.stayRegistered(work, stop) })
 	tasks.Go(func() { s.followWindows(work) })
 	tasks.Go(func() { s.feeds.Build(work) })
 
@@ -155,7 +155,7 @@ func (s *Server) Run(ctx context.Context) error {
 	return nil
 }
 
-// drain closes the sessions one after another, so that the other instances are not stormed.
+// drain closes the sessions one after another, so that the routers do not all reconnect at once.
 func (s *Server) drain() {
 	const maxPace, grace = 20 * time.Millisecond, 4 * time.Second
 	conns, began := s.conns.all(), time.Now()

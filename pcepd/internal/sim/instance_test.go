@@ -173,7 +173,7 @@ func (c *conn) notice(notice peer.Notice) {
 func (c *conn) load(id string) {
 	w := c.w
 	w.after(w.latency(), func() {
-		snapshot, err := w.etcd.Load(keys, id), error(nil)
+		snapshot, err := w.etcd.LoadPacked(keys, id), error(nil)
 		if w.now.Before(w.etcdAway) {
 			snapshot, err = nil, errTimeout
 		}

@@ -72,7 +72,7 @@ func (r record) reservation(router network.Router, floor uint64) (total Reservat
 }
 
 // maxUnflushed bounds the memory of a count. Each flush costs a pass over the IGP's trees.
-const maxUnflushed = 1 << 18
+const maxUnflushed = 1 << 19
 
 // counter adds up the reservations of many LSPs.
 type counter struct {
