@@ -79,13 +79,13 @@ func (l *Link) read() {
 	defer close(l.input)
 	idle := make([]byte, idleBuffer)
 	for {
-		n, err := l.relay(idle)
+		n, err := l.readOnce(idle)
 		if n == len(idle) {
 			busy := busyBuffers.Get().(*[busyBuffer]byte)
 			// A short read means that the socket is drained. Return the pooled buffer, so that
 			// an idle link does not hold one while it waits.
 			for n = busyBuffer; n == busyBuffer && err == nil; {
-				n, err = l.relay(busy[:])
+				n, err = l.readOnce(busy[:])
 			}
 			busyBuffers.Put(busy)
 		}
@@ -99,9 +99,9 @@ func (l *Link) read() {
 	}
 }
 
-// relay reads once and delivers the bytes. A closing link discards its input: closing
+// readOnce reads, and delivers the bytes. A closing link discards its input: closing
 // a socket with unread data resets it, which could lose our final PCErr or Close.
-func (l *Link) relay(buf []byte) (int, error) {
+func (l *Link) readOnce(buf []byte) (int, error) {
 	n, err := l.conn.Read(buf)
 	if n > 0 {
 		select {
@@ -131,6 +131,13 @@ func (l *Link) Send(b []byte) {
 		l.writing.Go(l.write)
 	}
 	l.queue, l.queued = append(l.queue, b), l.queued+len(b)
+}
+
+// Queued returns how many bytes wait to be sent. A sender with much to say paces itself by it.
+func (l *Link) Queued() int {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	return l.queued
 }
 
 func (l *Link) write() {

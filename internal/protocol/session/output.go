@@ -19,6 +19,19 @@ func (m *Machine) Send(msg pcep.Message) {
 	m.lastSent = m.now
 }
 
+// SendFrames queues whole messages that are encoded already, and takes b over.
+func (m *Machine) SendFrames(b []byte) {
+	switch {
+	case m.ended != nil || len(b) == 0:
+		return
+	case m.out == nil:
+		m.out = b
+	default:
+		m.out = append(m.out, b...)
+	}
+	m.lastSent = m.now
+}
+
 // Keepalive sends a Keepalive now, unless the peer's Open has not been accepted yet.
 func (m *Machine) Keepalive() {
 	if m.remoteOK {
