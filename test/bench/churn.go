@@ -55,8 +55,8 @@ func (b *bench) churnOnce(ctx context.Context) (logged float64, err error) {
 			return ctx.Err()
 		})
 		tasks.Go(func() error { return b.observe(ctx, r, began, &sent) })
-		tasks.Go(func() error { return saveProfiles(ctx, "http://"+instance.Metrics, b.profiles, "churn", 20) })
-		if err := tasks.Wait(); err != nil {
+		tasks.Go(func() error { return saveProfiles(ctx, "http://"+instance.Metrics, b.profiles, "churn-pcepd", 20) })
+		if err := errors.Join(tasks.Wait(), saveProfiles(ctx, r.endpoint, b.profiles, "churn-etcd", 1)); err != nil {
 			return err
 		}
 		errEnd := conclude(ctx, r, all)
@@ -71,7 +71,7 @@ func (b *bench) churnOnce(ctx context.Context) (logged float64, err error) {
 
 func (b *bench) observe(ctx context.Context, r *rig, began time.Time, sent *atomic.Int64) error {
 	const rows = 10
-	say("| After | Reports a second | Memory | etcd's file | etcd's memory |\n|---|---|---|---|---|")
+	say("| After | Reports a second | Memory | etcd's file | etcd's memory | Its heap | Its log entries |\n|---|---|---|---|---|---|---|")
 	var last int64
 	for row := time.Duration(1); row <= rows; row++ {
 		select {
@@ -83,10 +83,12 @@ func (b *bench) observe(ctx context.Context, r *rig, began time.Time, sent *atom
 		resident, errMemory := memory(r.instances[0], "VmRSS")
 		size, errSize := r.etcdMetric(ctx, "etcd_mvcc_db_total_size_in_bytes")
 		etcdResident, errEtcd := r.etcdMetric(ctx, "process_resident_memory_bytes")
-		if err := errors.Join(errMemory, errSize, errEtcd); err != nil {
+		heap, errHeap := r.etcdMetric(ctx, "go_memstats_heap_inuse_bytes")
+		entries, errEntries := r.etcdMetric(ctx, entriesMetric)
+		if err := errors.Join(errMemory, errSize, errEtcd, errHeap, errEntries); err != nil {
 			return err
 		}
-		say("| %v | %.0f | %.0f MB | %.0f MB | %.0f MB |", b.soak*row/rows, float64(now-last)/(b.soak/rows).Seconds(), resident/1e6, size/1e6, etcdResident/1e6)
+		say("| %v | %.0f | %.0f MB | %.0f MB | %.0f MB | %.0f MB | %.0f |", b.soak*row/rows, float64(now-last)/(b.soak/rows).Seconds(), resident/1e6, size/1e6, etcdResident/1e6, heap/1e6, entries)
 		last = now
 	}
 	return nil

@@ -44,7 +44,7 @@ func network(nodes, links int) *topology.Topology {
 	return t
 }
 
-// startFed starts an instance, and has a speaker announce a topology to it until ctx ends.
+// startFed starts an instance, and has a speaker announce a topology to it until ctx or the rig ends.
 func (r *rig) startFed(ctx context.Context, s *speaker.Speaker) (*process.Instance, error) {
 	cfg := settings.Default()
 	cfg.AdmitAny = true
@@ -55,6 +55,11 @@ func (r *rig) startFed(ctx context.Context, s *speaker.Speaker) (*process.Instan
 	i, err := process.Start(ctx, r.pcepd, io.Discard, "--etcd", r.endpoint, "--instance", "fed", "--bgp-listen", "127.0.0.1:0", "--profiling")
 	if err == nil {
 		r.instances = append(r.instances, i)
+		ctx, stop := context.WithCancel(ctx)
+		go func() {
+			<-r.closed
+			stop()
+		}()
 		go s.Run(ctx, speaker.Options{PCEs: []string{i.BGP}, ASN: feedASN})
 	}
 	return i, err

@@ -47,7 +47,7 @@ func main() {
 	f.IntVar(&b.delegated, "delegated", 100_000, "delegated LSPs, for reroute")
 	f.IntVar(&b.tedNodes, "ted-nodes", 50_000, "nodes, for learn; there are ten times as many links")
 	f.DurationVar(&b.soak, "soak", 10*time.Minute, "how long the churn lasts")
-	f.StringSliceVar(&b.only, "only", []string{"targets", "scaling", "first-paths", "reroute", "learn", "sites", "relay", "slow", "churn"}, "the parts to run")
+	f.StringSliceVar(&b.only, "only", []string{"targets", "tenfold", "scaling", "first-paths", "reroute", "learn", "sites", "relay", "slow", "churn"}, "the parts to run")
 	f.StringVar(&b.plot, "plot", "", "write the scaling table to this file as SVG")
 	f.StringVar(&b.profiles, "profiles", "", "write CPU and heap profiles to this folder")
 	cli.Main(cmd)
@@ -59,7 +59,7 @@ func (b *bench) run(ctx context.Context) error {
 	}
 	parts := map[string]func(context.Context) error{
 		"targets": b.targets, "scaling": b.scaling, "first-paths": b.firstPaths, "once": b.once, "slow": b.slowChannel, "churn": b.churn,
-		"relay": b.relay, "reroute": b.reroute, "learn": b.learn, "sites": b.sites,
+		"relay": b.relay, "reroute": b.reroute, "learn": b.learn, "sites": b.sites, "tenfold": b.tenfold,
 	}
 	for _, name := range b.only {
 		if parts[name] == nil {

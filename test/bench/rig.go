@@ -10,6 +10,7 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"runtime"
 	"strconv"
 	"strings"
 	"time"
@@ -17,7 +18,9 @@ import (
 	clientv3 "go.etcd.io/etcd/client/v3"
 	"golang.org/x/sync/errgroup"
 
+	"github.com/pce-operator/pce-operator/internal/protocol/lspsync"
 	"github.com/pce-operator/pce-operator/internal/storage/etcdstore"
+	"github.com/pce-operator/pce-operator/internal/storage/store"
 	"github.com/pce-operator/pce-operator/internal/tools/fleet"
 	"github.com/pce-operator/pce-operator/internal/tools/process"
 	"github.com/pce-operator/pce-operator/pcepd/admin"
@@ -34,12 +37,16 @@ type rig struct {
 	client          *clientv3.Client
 	store           *etcdstore.Store
 	instances       []*process.Instance
+	// closed is closed when the rig ends.
+	closed <-chan struct{}
 	// learns means that the first instance is told a topology by BGP-LS. profiles is a folder for them, or "".
 	learns   bool
 	profiles string
 }
 
 func (b *bench) withRig(ctx context.Context, do func(*rig) error) error {
+	closed := make(chan struct{})
+	defer close(closed)
 	dir, err := os.MkdirTemp("", "pcepd-bench")
 	if err != nil {
 		return err
@@ -54,7 +61,7 @@ func (b *bench) withRig(ctx context.Context, do func(*rig) error) error {
 		return err
 	}
 	defer etcd.Stop()
-	r := &rig{pcepd: b.pcepd, endpoint: "http://" + client, profiles: b.profiles}
+	r := &rig{pcepd: b.pcepd, endpoint: "http://" + client, closed: closed, profiles: b.profiles}
 	if r.client, err = etcdstore.Dial(etcdstore.Options{Endpoints: []string{r.endpoint}}); err != nil {
 		return err
 	}
@@ -84,10 +91,17 @@ func (r *rig) start(ctx context.Context, args ...string) (*process.Instance, err
 
 type routers []*router
 
-func newRouters(pccs int, p profile) (all routers) {
-	for n := 1; n <= pccs; n++ {
-		all = append(all, newRouter(n, p))
+func newRouters(pccs int, p profile) routers {
+	all := make(routers, pccs)
+	var encoding errgroup.Group
+	encoding.SetLimit(runtime.GOMAXPROCS(0))
+	for i := range all {
+		encoding.Go(func() error {
+			all[i] = newRouter(1+i, p)
+			return nil
+		})
 	}
+	_ = encoding.Wait()
 	return all
 }
 
@@ -140,28 +154,29 @@ func (r *rig) sync(ctx context.Context, all routers, mode admin.SyncMode, dial f
 
 // awaitCommitted returns when every router has had a sync of that kind since began, and it is committed.
 func (r *rig) awaitCommitted(ctx context.Context, all routers, mode admin.SyncMode, began time.Time) error {
-	// Looking costs time too, so one router is watched until it is done, and only then all.
-	for waitFor := all[len(all)-1].id; time.Since(began) < patience; time.Sleep(5 * time.Millisecond) {
-		if head, err := r.store.Head(ctx, waitFor); err != nil || head.LastSync.Time < began.UnixMilli() {
-			continue
-		}
-		peers, err := r.store.Peers(ctx)
-		done := 0
-		for _, p := range peers {
-			switch {
-			case p.LastSync == nil || p.LastSync.Time.Before(began) || p.Sync != admin.Synced:
-				waitFor = p.ID
-			case p.LastSync.Mode != mode || p.LSPCount != all[0].lsps:
-				return fmt.Errorf("expected a %s sync: %+v", mode, p)
+	watching, stop := context.WithTimeout(ctx, patience)
+	defer stop()
+	done, wrong := map[string]bool{}, error(nil)
+	r.store.WatchHeads(watching, func(heads map[string][]byte, _ bool) {
+		for id, value := range heads {
+			switch head, err := store.DecodeHead(id, value); {
+			case err != nil:
+				wrong = err
+			case head.LastSync.Time < began.UnixMilli() || head.Sync != lspsync.Synced:
+			case head.LastSync.Mode.String() != string(mode) || head.LSPs != all[0].lsps:
+				wrong = fmt.Errorf("%s has %d LSPs after a %s sync, and should have %d after a %s one", id, head.LSPs, head.LastSync.Mode, all[0].lsps, mode)
 			default:
-				done++
+				done[id] = true
 			}
 		}
-		if err != nil || done == len(all) {
-			return err
+		if wrong != nil || len(done) == len(all) {
+			stop()
 		}
+	})
+	if wrong == nil && len(done) < len(all) {
+		return fmt.Errorf("%d of %d syncs were committed: %w", len(done), len(all), watching.Err())
 	}
-	return fmt.Errorf("the sync was not committed within %v", patience)
+	return wrong
 }
 
 func to(i *process.Instance) func(int) pcc.Dialer {

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"runtime"
 	"strings"
 	"time"
 
@@ -17,7 +18,7 @@ import (
 	"github.com/pce-operator/pce-operator/pcepd/pcep"
 )
 
-const walMetric = "etcd_disk_wal_write_bytes_total"
+const walMetric, entriesMetric = "etcd_disk_wal_write_bytes_total", "etcd_server_proposals_committed_total"
 
 // step is what one sync of all routers cost.
 type step struct {
@@ -25,6 +26,8 @@ type step struct {
 	seconds float64
 	// wire is the PCRpt bytes; wal is all that etcd logged; lsps is the keys and values that are not heads.
 	wire, wal, lsps float64
+	// entries counts those of etcd's log.
+	entries float64
 	// memory is the instance's peak, and idle its memory before the first router.
 	memory, idle float64
 	// counted is the seconds until link load has all LSPs, with a topology. cpu and etcdCPU are seconds until then.
@@ -46,11 +49,13 @@ func (r *rig) step(ctx context.Context, all routers, mode admin.SyncMode) (s ste
 	}
 	before, errBefore := r.client.Get(ctx, "ready")
 	walBefore, errWAL := r.etcdMetric(ctx, walMetric)
+	entriesBefore, errEntries := r.etcdMetric(ctx, entriesMetric)
 	s.idle, err = memory(instance, "VmRSS")
-	if err := errors.Join(errBefore, errWAL, err); err != nil {
+	if err := errors.Join(errBefore, errWAL, errEntries, err); err != nil {
 		return s, err
 	}
 
+	runtime.GC() // so that the generator does not collect its own garbage in the timed part
 	cpu, err := r.cpuSince(ctx, instance)
 	if err != nil {
 		return s, err
@@ -79,10 +84,11 @@ func (r *rig) step(ctx context.Context, all routers, mode admin.SyncMode) (s ste
 	var errMemory, errLSPs error
 	s.memory, errMemory = memory(instance, "VmHWM")
 	s.wal, errWAL = r.etcdMetric(ctx, walMetric)
-	s.wal -= walBefore
+	s.entries, errEntries = r.etcdMetric(ctx, entriesMetric)
+	s.wal, s.entries = s.wal-walBefore, s.entries-entriesBefore
 	// One sync replaces none of its own chunks.
 	s.lsps, errLSPs = r.bytesUnder(ctx, strings.TrimSuffix(r.store.Keys.Chunks(""), "/"), before.Header.Revision)
-	return s, errors.Join(errMemory, errWAL, errLSPs)
+	return s, errors.Join(errMemory, errWAL, errEntries, errLSPs)
 }
 
 // bytesUnder adds up the keys and values that were written after a revision.
@@ -135,6 +141,7 @@ func (b *bench) floor(ctx context.Context) (seconds float64, err error) {
 		err = b.withRig(ctx, func(r *rig) error {
 			var writing errgroup.Group
 			writing.SetLimit(writers)
+			runtime.GC()
 			began := time.Now()
 			defer func() { times[i] = time.Since(began).Seconds() }()
 			for n, value := range values {

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 
@@ -54,7 +55,24 @@ func (b *bench) targets(ctx context.Context) error {
 	say("| Peak memory, worst run | %.0f MB | | %.0f bytes an LSP | 400 |", peak(loaded)/1e6, peak(loaded)/total)
 	say("| The same with no topology | %.0f MB | the last release, %.0f MB | %.0f bytes an LSP | 300 |", peak(plain)/1e6, peak(old)/1e6, peak(plain)/total)
 	say("| SIGKILL until all have skipped, none refused | %.2f s | the last release, %.2f s | %.2f | 0.5 |", skip, oldSkip, skip/oldSkip)
+	say("| The same with no topology | %.2f s | the last release | %.2f | |", median(plain, skipSeconds), median(plain, skipSeconds)/oldSkip)
 	return b.deltas(ctx, loaded)
+}
+
+// tenfold compares a failover with one that has ten times the LSPs. A refusal is an error.
+func (b *bench) tenfold(ctx context.Context) error {
+	say("| LSPs | Full sync | Peak memory in it | SIGKILL until all have skipped | Ratio | Target |\n|---|---|---|---|---|---|")
+	var first float64
+	for _, lsps := range []int{b.lsps, 10 * b.lsps} {
+		lives, err := b.lives(ctx, b.pccs, lsps)
+		if err != nil {
+			return err
+		}
+		skip := median(lives, skipSeconds)
+		first = cmp.Or(first, skip)
+		say("| %d | %.2f s | %.0f MB | %.2f s | %.2f | 2 |", b.pccs*lsps, median(lives, fullSeconds), median(lives, func(l life) float64 { return l.full.memory })/1e6, skip, skip/first)
+	}
+	return nil
 }
 
 // deltas is what a sync that changes little, or nothing, costs.
@@ -86,10 +104,10 @@ func (b *bench) deltas(ctx context.Context, loaded []life) error {
 // once shows each step of each run, for tuning.
 func (b *bench) once(ctx context.Context) error {
 	lives, err := b.lives(ctx, b.pccs, b.lsps)
-	say("| Step | Until committed | Until counted | pcepd's CPU | etcd's CPU | Memory before | Peak |\n|---|---|---|---|---|---|---|")
+	say("| Step | Until committed | Until counted | pcepd's CPU | etcd's CPU | etcd's log entries | Memory before | Peak |\n|---|---|---|---|---|---|---|---|")
 	for _, l := range lives {
 		for i, s := range []step{l.full, l.skipped, l.delta} {
-			say("| %s | %.2f s | %.2f s | %.2f s | %.2f s | %.0f MB | %.0f MB |", []string{"Full", "Skipped", "Delta"}[i], s.seconds, s.counted, s.cpu, s.etcdCPU, s.idle/1e6, s.memory/1e6)
+			say("| %s | %.2f s | %.2f s | %.2f s | %.2f s | %.0f | %.0f MB | %.0f MB |", []string{"Full", "Skipped", "Delta"}[i], s.seconds, s.counted, s.cpu, s.etcdCPU, s.entries, s.idle/1e6, s.memory/1e6)
 		}
 	}
 	return err
