@@ -87,7 +87,8 @@ func (l *lsps) networkChanged(before network.Router) {
 func (l *lsps) readReports(each func(plspID uint32, tunnel lspdb.Tunnel)) {
 	plspIDs, all := l.Table.Unread.Take()
 	l.dirty = l.dirty || l.router.LegacyInstances && (all || len(plspIDs) > 0)
-	if all || l.rescan {
+	// A packed table has no delegated LSP, so only an intent or an old entry is a reason to unpack it.
+	if all || l.rescan && (!l.Table.IsPacked() || len(l.intents.records)+len(l.tracked()) > 0) {
 		for _, plspID := range l.tracked() {
 			if l.Table.Get(plspID) == nil {
 				l.read(plspID, nil, true)
