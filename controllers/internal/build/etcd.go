@@ -106,6 +106,8 @@ func (c Cluster) etcdPod(image string) corev1.PodSpec {
 				fieldEnv("ETCD_INITIAL_CLUSTER_TOKEN", annotationPath(TicketAnnotation)),
 				fieldEnv("ETCD_INITIAL_CLUSTER", annotationPath(InitialClusterAnnotation)),
 				fieldEnv("ETCD_INITIAL_CLUSTER_STATE", annotationPath(InitialStateAnnotation)),
+				// etcd keeps this many log entries in memory, and ours are large. As a flag it would stop etcd 3.5.
+				{Name: "ETCD_SNAPSHOT_CATCHUP_ENTRIES", Value: "1000"},
 			},
 			Ports: []corev1.ContainerPort{
 				{Name: "client", ContainerPort: etcdClientPort},

@@ -40,6 +40,7 @@ func Main() {
 	cfg.ListenPeerUrls, cfg.AdvertisePeerUrls = urls(c.Peer), urls(c.AdvertisedPeer)
 	cfg.QuotaBackendBytes, cfg.LogLevel = c.Quota, "fatal"
 	cfg.EnablePprof = true
+	cfg.SnapshotCatchUpEntries = 1000 // as in the managed etcd
 	cfg.AutoCompactionMode, cfg.AutoCompactionRetention = embed.CompactorModePeriodic, "1m"
 	etcd, err := embed.StartEtcd(cfg)
 	if err == nil {

@@ -100,6 +100,8 @@
             valueFrom:
               fieldRef:
                 fieldPath: metadata.annotations['pce-operator.io/etcd-initial-state']
+          - name: ETCD_SNAPSHOT_CATCHUP_ENTRIES
+            value: "1000"
           image: etcd:1
           livenessProbe:
             failureThreshold: 30
