@@ -111,13 +111,6 @@ func TestTimeWithoutAnInstanceDoesNotCount(t *testing.T) {
 	c.raw(b).send(pceptest.Open("pe1", "US", 42)).expect("Open USITDF DBv=42")
 }
 
-func expect(ok bool, format string, args ...any) error {
-	if ok {
-		return nil
-	}
-	return fmt.Errorf(format, args...)
-}
-
 func TestSlotsHoldOverAllInstances(t *testing.T) {
 	c := newCluster(t, func(cfg *settings.Config) {
 		cfg.Policy.MaxConcurrentSyncs = 1

@@ -9,6 +9,7 @@ import (
 	"net/http/httptest"
 	"net/netip"
 	"slices"
+	"strings"
 	"sync"
 	"sync/atomic"
 	"testing"
@@ -68,6 +69,11 @@ func (n *newest) Search(ctx context.Context, job func(context.Context)) error {
 
 func newCluster(t *testing.T, change func(*settings.Config)) *cluster {
 	t.Parallel()
+	return addCluster(t, change)
+}
+
+// addCluster is newCluster for a test that has one already.
+func addCluster(t *testing.T, change func(*settings.Config)) *cluster {
 	c := &cluster{t: t, endpoint: etcdtest.Start(t), cfg: settings.Default()}
 	c.client = c.dial()
 	c.store = etcdstore.New(c.client, "test")
@@ -142,6 +148,21 @@ func (c *cluster) eventually(check func() error) {
 	}
 }
 
+func expect(ok bool, format string, args ...any) error {
+	if ok {
+		return nil
+	}
+	return fmt.Errorf(format, args...)
+}
+
+func (c *cluster) refuses(by *instance, reason string) {
+	c.t.Helper()
+	c.eventually(func() error {
+		refusals := by.record().Refusals
+		return expect(len(refusals) > 0 && strings.Contains(refusals[len(refusals)-1].Reason, reason), "refusals %+v", refusals)
+	})
+}
+
 // peerIs waits for a peer's status; an unknown peer has the zero value.
 func (c *cluster) peerIs(id string, want func(admin.Peer) bool) (peer admin.Peer) {
 	c.t.Helper()
@@ -185,8 +206,10 @@ type raw struct {
 	stream []byte
 }
 
-func (c *cluster) raw(to *instance) *raw {
-	conn, err := pcc.TCP(to.Addr())(c.t.Context())
+func (c *cluster) raw(to *instance) *raw { return c.rawTo(to.Addr()) }
+
+func (c *cluster) rawTo(address string) *raw {
+	conn, err := pcc.TCP(address)(c.t.Context())
 	c.must(err)
 	c.t.Cleanup(func() { _ = conn.Close() })
 	tcp, _ := conn.(*net.TCPConn)

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
-	"net"
 	"net/netip"
 	"os"
 	"path/filepath"
@@ -147,14 +146,6 @@ func TestLiveSessionBehindARelayIsDefended(t *testing.T) {
 			return nil
 		})
 	}
-}
-
-func (c *cluster) rawTo(address string) *raw {
-	conn, err := pcc.TCP(address)(c.t.Context())
-	c.must(err)
-	c.t.Cleanup(func() { _ = conn.Close() })
-	tcp, _ := conn.(*net.TCPConn)
-	return &raw{TCPConn: tcp, c: c}
 }
 
 func (r *raw) proxied(source string) *raw {

@@ -4,16 +4,12 @@ import (
 	"errors"
 	"io"
 	"net"
-	"net/http/httptest"
 	"sync"
 	"sync/atomic"
 	"testing"
 
 	"github.com/pce-operator/pce-operator/internal/settings"
-	"github.com/pce-operator/pce-operator/internal/storage/etcdstore"
-	"github.com/pce-operator/pce-operator/internal/testing/etcdtest"
 	"github.com/pce-operator/pce-operator/pcepd/admin"
-	"github.com/pce-operator/pce-operator/pcepd/internal/adminserver"
 )
 
 // twoSites is two clusters with an etcd each. East dials west, through service.
@@ -23,14 +19,7 @@ type twoSites struct {
 }
 
 func newTwoSites(t *testing.T, change func(*settings.Config)) twoSites {
-	east := newCluster(t, nil)
-	west := &cluster{t: t, endpoint: etcdtest.Start(t), cfg: settings.Default()}
-	west.client = west.dial()
-	west.store = etcdstore.New(west.client, "test")
-	api := httptest.NewServer(adminserver.New(west.store, &west.newest, "token"))
-	t.Cleanup(api.Close)
-	west.api, west.cfg.AdmitAny = &admin.Client{URL: api.URL, Token: "token"}, true
-
+	east, west := newCluster(t, nil), addCluster(t, nil)
 	s := twoSites{east, west, newService(east)}
 	for c, ids := range map[*cluster][2]string{east: {"east", "west"}, west: {"west", "east"}} {
 		c.cfg.SpeakerEntityID = ids[0]

@@ -104,14 +104,6 @@ func TestOwnSessionOutranksTheOtherSite(t *testing.T) {
 	s.west.peerIs("pe1", func(p admin.Peer) bool { return p.ID == "" })
 }
 
-func (c *cluster) refuses(by *instance, reason string) {
-	c.t.Helper()
-	c.eventually(func() error {
-		refusals := by.record().Refusals
-		return expect(len(refusals) > 0 && strings.Contains(refusals[len(refusals)-1].Reason, reason), "refusals %+v", refusals)
-	})
-}
-
 func TestOnlyDeclaredPCEsGetAStateSyncSession(t *testing.T) {
 	s := newTwoSites(t, nil)
 	declared := s.west.cfg.PCEs

@@ -4,7 +4,6 @@ import (
 	"crypto/tls"
 	"os"
 	"path/filepath"
-	"strings"
 	"testing"
 	"time"
 
@@ -47,10 +46,7 @@ func (c *cluster) securedRouter(name string, signer, trusted *pki.Authority, ver
 func (c *cluster) refused(f *fleet.Fleet, by *instance, reason string) {
 	c.t.Helper()
 	defer f.Start(c.t.Context(), pcc.TCP(by.Addr()))()
-	c.eventually(func() error {
-		refusals := by.record().Refusals
-		return expect(len(refusals) > 0 && strings.Contains(refusals[len(refusals)-1].Reason, reason), "refusals %+v", refusals)
-	})
+	c.refuses(by, reason)
 }
 
 func TestStrictTLS(t *testing.T) {
