@@ -1,9 +1,7 @@
 package main
 
 import (
-	"context"
 	"errors"
-	"io"
 	"net"
 	"strings"
 
@@ -44,26 +42,4 @@ func (o *feedFlags) complete() (err error) {
 		return err
 	}
 	return o.Check()
-}
-
-// run runs the routers, the speaker, or both. The speaker has the first router's address.
-func (o *flags) run(ctx context.Context, out io.Writer) error {
-	if len(o.feed.PCEs) == 0 {
-		return o.Run(ctx, out)
-	}
-	o.feed.Source, o.feed.Seed = o.Source, o.Seed
-	feedCtx, stop := context.WithCancel(ctx)
-	defer stop()
-	if o.PCCs == 0 {
-		if o.Duration > 0 {
-			feedCtx, stop = context.WithTimeout(feedCtx, o.Duration)
-			defer stop()
-		}
-		return o.feed.Run(feedCtx, out)
-	}
-	feed := make(chan error)
-	go func() { feed <- o.feed.Run(feedCtx, out) }()
-	err := o.Run(ctx, out)
-	stop()
-	return errors.Join(err, <-feed)
 }

@@ -7,9 +7,7 @@ import (
 	"strings"
 
 	"github.com/spf13/cobra"
-	"k8s.io/apimachinery/pkg/api/resource"
 
-	"github.com/pce-operator/pce-operator/internal/tools/topofile"
 	"github.com/pce-operator/pce-operator/pcepd/admin"
 	"github.com/pce-operator/pce-operator/pcepd/topology"
 )
@@ -127,16 +125,4 @@ func (p *pathFlags) printGroup(ctx context.Context, c *call) error {
 			row("Disjoint:", path.Disjoint)
 		}
 	})
-}
-
-// parseBandwidth reads the flag --bandwidth, and warns of a plain number that is too small to be meant.
-func parseBandwidth(cmd *cobra.Command, text string) (*resource.Quantity, error) {
-	bandwidth, ok := topofile.ParseBandwidth(text)
-	if !ok {
-		return nil, fmt.Errorf("--bandwidth %q is not bit/s, such as 100G", text)
-	}
-	if n := bandwidth.Value(); n > 0 && n < 1e6 && fmt.Sprint(n) == text {
-		cmd.PrintErrf("--bandwidth %d has no unit, and is read as bit/s; for Gbit/s write %[1]dG\n", n)
-	}
-	return bandwidth, nil
 }

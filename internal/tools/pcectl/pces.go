@@ -35,11 +35,3 @@ func (o *options) pces() *cobra.Command {
 		}),
 	}
 }
-
-// withVia leaves out a table's last column, which names another PCE, unless it is needed.
-func withVia(full row, needed bool) row {
-	if needed {
-		return full
-	}
-	return func(cells ...any) { full(cells[:len(cells)-1]...) }
-}

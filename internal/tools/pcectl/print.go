@@ -82,3 +82,29 @@ func age(t time.Time) string {
 }
 
 func bits(n uint64) string { return resource.NewQuantity(int64(n), resource.DecimalSI).String() }
+
+// maxListed bounds the rows of printSome.
+const maxListed = 20
+
+// printSome adds a table, unless it would be empty.
+func printSome[T any](row row, items []T, header []any, line func(T)) {
+	if len(items) > 0 {
+		row()
+		row(header...)
+	}
+	for i, item := range items {
+		if i == maxListed {
+			row(fmt.Sprintf("and %d more", len(items)-i))
+			break
+		}
+		line(item)
+	}
+}
+
+// withVia leaves out a table's last column, which names another PCE, unless it is needed.
+func withVia(full row, needed bool) row {
+	if needed {
+		return full
+	}
+	return func(cells ...any) { full(cells[:len(cells)-1]...) }
+}

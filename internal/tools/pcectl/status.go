@@ -29,9 +29,6 @@ type summary struct {
 	troubled []admin.Peer
 }
 
-// maxTroubled bounds each list of what is wrong.
-const maxTroubled = 20
-
 func (o *options) status() *cobra.Command {
 	return &cobra.Command{
 		Use: "status", Short: "Sum up the cluster, and show what is wrong", Args: cobra.NoArgs,
@@ -114,20 +111,5 @@ func (s *summary) print(row row) {
 	}
 	for _, r := range refusals {
 		row(r.ID, r.Address, age(r.Time), r.Reason)
-	}
-}
-
-// printSome adds a table, unless it would be empty.
-func printSome[T any](row row, items []T, header []any, line func(T)) {
-	if len(items) > 0 {
-		row()
-		row(header...)
-	}
-	for i, item := range items {
-		if i == maxTroubled {
-			row(fmt.Sprintf("and %d more", len(items)-i))
-			break
-		}
-		line(item)
 	}
 }

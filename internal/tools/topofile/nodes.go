@@ -19,9 +19,9 @@ type builder struct {
 	suffixes map[string]int
 	// listed is set if the files list nodes apart from the links.
 	listed bool
-	// sites and lengths are by node and by link. A length is NaN if it is unknown.
-	sites   []site
-	lengths []float64
+	// coordinates and lengths are by node and by link. A length is NaN if it is unknown.
+	coordinates []coordinates
+	lengths     []float64
 	// respelt counts the names that had to change, and example is the first.
 	respelt int
 	example string
@@ -67,11 +67,11 @@ func (b *builder) addNode(v *values) error {
 		node.NodeSID = srgbBase + v1alpha1.Label(v.whole(v.numeric(sidIndex), "SID index", 0, maxLabel-srgbBase))
 		b.warn(v.place, "index", "SID index %s is read as the label %d: if the SRGB does not begin at %d, give nodeSID", v.text(sidIndex), node.NodeSID, srgbBase)
 	}
-	s := v.site()
+	s := v.coordinates()
 	node.Position = s.String()
 
 	i := len(b.spec.Nodes)
-	b.spec.Nodes, b.sites, b.byID[key] = append(b.spec.Nodes, node), append(b.sites, s), i
+	b.spec.Nodes, b.coordinates, b.byID[key] = append(b.spec.Nodes, node), append(b.coordinates, s), i
 	for _, alias := range []string{folded(key), folded(title), node.RouterID} {
 		if _, taken := b.byAlias[alias]; !taken {
 			b.byAlias[alias] = i

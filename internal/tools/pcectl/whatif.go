@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
 	"net/netip"
 	"strings"
 
@@ -13,35 +12,6 @@ import (
 	"github.com/pce-operator/pce-operator/pcepd/admin"
 	"github.com/pce-operator/pce-operator/pcepd/topology"
 )
-
-func (o *options) maintenances() *cobra.Command {
-	return &cobra.Command{
-		Use: "maintenances", Short: "Show which LSPs each Maintenance has moved, and which it cannot", Args: cobra.NoArgs,
-		RunE: o.run(func(ctx context.Context, c *call, _ []string) error {
-			list, err := c.Maintenances(ctx)
-			if err != nil {
-				return err
-			}
-			return c.print(list, func(row row) {
-				row("NAME", "PHASE", "MOVED", "MOVING", "BLOCKED", "MESSAGE")
-				for _, m := range list {
-					row(m.Name, m.Phase, m.Counts[admin.Moved], m.Counts[admin.Moving], m.Counts[admin.Blocked], m.Message)
-				}
-				headed := false
-				for _, m := range list {
-					for _, lsp := range m.LSPs {
-						if !headed {
-							row()
-							row("MAINTENANCE", "PEER", "PLSP-ID", "LSP", "STATE", "WHY")
-						}
-						headed = true
-						row(m.Name, lsp.Peer, lsp.PLSPID, lsp.Name, lsp.Fate, lsp.Message)
-					}
-				}
-			})
-		}),
-	}
-}
 
 type failureFlags struct {
 	topology.Outage
@@ -87,27 +57,6 @@ func (p *failureFlags) complete(*cobra.Command, []string) error {
 		return err
 	}
 	return errors.New("say what fails, with --node, --link, --interface or --srlg")
-}
-
-func parsePairs(flag string, texts []string) (pairs [][2]string, err error) {
-	for _, text := range texts {
-		a, b, ok := strings.Cut(text, ",")
-		if !ok {
-			return nil, fmt.Errorf("%s %q is not two nodes with a comma between", flag, text)
-		}
-		pairs = append(pairs, [2]string{a, b})
-	}
-	return pairs, nil
-}
-
-func parseSRLGs(numbers []uint) (srlgs []uint32, err error) {
-	for _, srlg := range numbers {
-		if srlg > math.MaxUint32 {
-			return nil, fmt.Errorf("SRLG %d does not fit in 32 bits", srlg)
-		}
-		srlgs = append(srlgs, uint32(srlg))
-	}
-	return srlgs, nil
 }
 
 func printOutcome(row row, outcome admin.WhatIf) {

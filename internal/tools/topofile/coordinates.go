@@ -8,17 +8,17 @@ import (
 
 const earthKm = 6371
 
-// site is where a node stands.
-type site struct {
+// coordinates is where a node is.
+type coordinates struct {
 	place
 	x, y float64
-	kind siteKind
+	kind coordinateKind
 }
 
-type siteKind uint8
+type coordinateKind uint8
 
 const (
-	nowhere siteKind = iota
+	nowhere coordinateKind = iota
 	// drawn coordinates place a node, and give no lengths.
 	drawn
 	// perhapsDegrees is a position that does not say what it is.
@@ -26,55 +26,55 @@ const (
 	degrees
 )
 
-func (v *values) site() site {
+func (v *values) coordinates() coordinates {
 	const far = 1e9
-	s := site{place: v.place}
+	c := coordinates{place: v.place}
 	pair := strings.FieldsFunc(v.text(position), func(r rune) bool { return strings.ContainsRune(" ,;()[]!", r) })
 	switch {
 	case v.has(longitude) && v.has(latitude):
-		s.x, s.y, s.kind = v.parse(v.numeric(longitude), "longitude", -far, far), v.parse(v.numeric(latitude), "latitude", -far, far), degrees
-		if !s.onGlobe() {
-			s.kind = drawn
-			v.warn(v.place, "off the globe", "longitude %v and latitude %v are not on the globe, and give no length", s.x, s.y)
+		c.x, c.y, c.kind = v.parse(v.numeric(longitude), "longitude", -far, far), v.parse(v.numeric(latitude), "latitude", -far, far), degrees
+		if !c.onGlobe() {
+			c.kind = drawn
+			v.warn(v.place, "off the globe", "longitude %v and latitude %v are not on the globe, and give no length", c.x, c.y)
 		}
 	case len(pair) == 2:
-		s.x, s.y, s.kind = v.parse(pair[0], "position", -far, far), v.parse(pair[1], "position", -far, far), perhapsDegrees
+		c.x, c.y, c.kind = v.parse(pair[0], "position", -far, far), v.parse(pair[1], "position", -far, far), perhapsDegrees
 	case v.has(drawingX) && v.has(drawingY):
-		s.x, s.y, s.kind = v.parse(v.numeric(drawingX), "x", -far, far), v.parse(v.numeric(drawingY), "y", -far, far), drawn
+		c.x, c.y, c.kind = v.parse(v.numeric(drawingX), "x", -far, far), v.parse(v.numeric(drawingY), "y", -far, far), drawn
 		if strings.HasPrefix(plain(v.get(drawingY).heading.text), "graphics") {
-			s.y = -s.y // an editor's y points down
+			c.y = -c.y // an editor's y points down
 		}
 	case slices.ContainsFunc([]field{longitude, latitude, position, drawingX, drawingY}, v.has):
 		v.warn(v.place, "half a position", "the position is not used, since it does not have exactly two numbers")
 	}
-	return s
+	return c
 }
 
-func (s site) onGlobe() bool { return math.Abs(s.x) <= 180 && math.Abs(s.y) <= 90 }
+func (c coordinates) onGlobe() bool { return math.Abs(c.x) <= 180 && math.Abs(c.y) <= 90 }
 
-// String is a Node's Position.
-func (s site) String() string {
-	if s.kind == nowhere {
+// String returns the form of a Node's Position.
+func (c coordinates) String() string {
+	if c.kind == nowhere {
 		return ""
 	}
-	return decimal(math.Round(s.x*1e5)/1e5) + "," + decimal(math.Round(s.y*1e5)/1e5)
+	return decimal(math.Round(c.x*1e5)/1e5) + "," + decimal(math.Round(c.y*1e5)/1e5)
 }
 
 // checkDegrees takes unnamed positions as a drawing's if one is off the globe,
 // or if all are in the square from -1 to 1 that layout programs use.
 func (b *builder) checkDegrees() {
-	offGlobe := slices.ContainsFunc(b.sites, func(s site) bool { return s.kind == perhapsDegrees && !s.onGlobe() })
-	spread := slices.ContainsFunc(b.sites, func(s site) bool { return s.kind == perhapsDegrees && max(math.Abs(s.x), math.Abs(s.y)) > 1 })
-	for i, s := range b.sites {
-		if s.kind == perhapsDegrees && (offGlobe || !spread) {
-			b.sites[i].kind = drawn
+	offGlobe := slices.ContainsFunc(b.coordinates, func(c coordinates) bool { return c.kind == perhapsDegrees && !c.onGlobe() })
+	spread := slices.ContainsFunc(b.coordinates, func(c coordinates) bool { return c.kind == perhapsDegrees && max(math.Abs(c.x), math.Abs(c.y)) > 1 })
+	for i, c := range b.coordinates {
+		if c.kind == perhapsDegrees && (offGlobe || !spread) {
+			b.coordinates[i].kind = drawn
 		}
 	}
 }
 
 // greatCircle returns the kilometres between two nodes, or NaN.
 func (b *builder) greatCircle(ends [2]int) float64 {
-	from, to := b.sites[ends[0]], b.sites[ends[1]]
+	from, to := b.coordinates[ends[0]], b.coordinates[ends[1]]
 	switch min(from.kind, to.kind) {
 	case nowhere, drawn:
 		return math.NaN()
