@@ -10,10 +10,11 @@ import (
 // headerHint ends the error for a table that cannot be read.
 const headerHint = "a header row that names both ends of a link, such as a and b, or a node and one of its fields, such as name and routerID"
 
-// maxTitleLines may precede a CSV's header.
+// maxTitleLines bounds the lines above a CSV's header.
 const maxTitleLines = 1000
 
-// findHeader returns the index of the first line that is a header by some separator.
+// findHeader returns the index of the first header line, and its separator.
+// It looks either among the lines that begin with #, or among the others.
 func findHeader(lines []string, commented bool) (int, rune, bool) {
 	for i, line := range lines {
 		for _, separator := range ",;\t|" {
@@ -23,6 +24,17 @@ func findHeader(lines []string, commented bool) (int, rune, bool) {
 		}
 	}
 	return 0, 0, false
+}
+
+// warnOfCommentedRows names the lines that the CSV reader skips as comments, although they have as many
+// cells as the header. Their first cell may be data, such as #1 or #N/A. The text begins at the header's line.
+func (n *network) warnOfCommentedRows(text string, line int, separator string) {
+	header, rows, _ := strings.Cut(text, "\n")
+	for row := range strings.Lines(rows) {
+		if line++; row[0] == '#' && strings.Count(row, separator) >= strings.Count(header, separator) {
+			n.warn(n.at(line), "comment", "%.40q is not used, since # begins a comment", strings.TrimSpace(row))
+		}
+	}
 }
 
 func (n *network) readCSV(text string) error {
@@ -46,6 +58,7 @@ func (n *network) readCSV(text string) error {
 	}
 	r := csv.NewReader(strings.NewReader(strings.Repeat("\n", skipped) + strings.TrimPrefix(text, "#")))
 	r.Comma, r.Comment, r.FieldsPerRecord, r.TrimLeadingSpace = separator, '#', -1, separator != '\t'
+	n.warnOfCommentedRows(text, skipped+1, string(separator))
 	for {
 		row, err := r.Read()
 		if errors.Is(err, io.EOF) {

@@ -33,13 +33,13 @@ func (t *tally) add(rule string) {
 	}
 }
 
-// fillIn gives out, in the files' order, what they left open, and says what that was.
+// fillIn makes up the values that the files lack, in the files' order, and returns a count of each kind.
 func (b *builder) fillIn() (defaults []string) {
 	t := &tally{counts: map[string]int{}}
 	b.fillIdentifiers(t)
 	b.fillValues(t)
-	if b.respelt > 0 {
-		defaults = append(defaults, fmt.Sprintf("Names respelt, such as %s: %d", b.example, b.respelt))
+	if b.renamed > 0 {
+		defaults = append(defaults, fmt.Sprintf("Names rewritten, such as %s: %d", b.example, b.renamed))
 	}
 	for _, rule := range t.rules {
 		defaults = append(defaults, fmt.Sprintf("%s: %d", rule, t.counts[rule]))
@@ -47,7 +47,7 @@ func (b *builder) fillIn() (defaults []string) {
 	return defaults
 }
 
-// fillIdentifiers passes over the addresses and labels that the files use.
+// fillIdentifiers makes up router IDs and SIDs, and avoids those that the files use.
 func (b *builder) fillIdentifiers(t *tally) {
 	addresses, labels := map[string]bool{}, map[v1alpha1.Label]bool{}
 	for _, n := range b.spec.Nodes {

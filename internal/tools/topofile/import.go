@@ -30,7 +30,7 @@ type File struct {
 	Data []byte
 }
 
-// Options is what the files cannot say.
+// Options is the user's choices about how the files are read.
 type Options struct {
 	// Bandwidth is for links that have none. Nil leaves them unlimited.
 	Bandwidth *resource.Quantity
@@ -88,6 +88,8 @@ func (n *network) read(data []byte, encoding string) error {
 	switch {
 	case err != nil:
 		return err
+	case isBlank(text):
+		return n.at(0).errorf("the file is empty")
 	case jsonStart.MatchString(text):
 		return n.readJSON(text)
 	case strings.HasPrefix(strings.TrimSpace(text), "<"):

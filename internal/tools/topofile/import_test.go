@@ -144,8 +144,11 @@ same/24002 same-2/24003 igp=7 te=0 1µs <nil> []`
 
 func TestErrorsNameTheLineAndTheCause(t *testing.T) {
 	for text, want := range map[string]string{
-		"":       "line 1: neither JSON",
-		"<svg/>": "line 1: XML, but not GraphML",
+		"":                          "the file is empty",
+		"hello":                     "line 1: neither JSON",
+		"a,b\nx,#N/A\n":             "line 2: a link needs both",
+		"a,b,km\nx,y,1\nTotal,,1\n": "line 3: a link needs both of its ends: fill them in, or remove the row",
+		"<svg/>":                    "line 1: XML, but not GraphML",
 		"<graphml>\n<graph>\n<node id='x'>\n</graph>": "line 4: element <node> closed by </graph>",
 		"\xd0\xcf\x11\xe0":                            "an .xls file",
 		"PK\x03\x04":                                  "not an .xlsx workbook",

@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 )
@@ -20,6 +21,7 @@ type jsonReader struct {
 
 // readJSON reads NetworkX's node-link form, or a bare list of links.
 func (n *network) readJSON(text string) error {
+	text = quoteNaN(text)
 	// Checking it all first gives offsets that count from the file's start.
 	err := json.Unmarshal([]byte(text), new(json.RawMessage))
 	if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
@@ -53,6 +55,21 @@ func (n *network) readJSON(text string) error {
 		n.markUndirected(first)
 	}
 	return err
+}
+
+var stringOrNaN = regexp.MustCompile(`"(?:[^"\\]|\\.)*"|NaN`)
+
+// quoteNaN makes valid JSON of the bare NaN that Python writes for a missing number.
+func quoteNaN(text string) string {
+	if !strings.Contains(text, "NaN") {
+		return text
+	}
+	return stringOrNaN.ReplaceAllStringFunc(text, func(token string) string {
+		if token == "NaN" {
+			return `"NaN"`
+		}
+		return token
+	})
 }
 
 // next returns the place of the next token.

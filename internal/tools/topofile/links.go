@@ -12,7 +12,7 @@ import (
 	"github.com/pce-operator/pce-operator/api/v1alpha1"
 )
 
-// maxCandidates bounds the parallel links among which a direction's other half is sought.
+// maxCandidates bounds the parallel links that are searched for a link's other direction.
 const maxCandidates = 64
 
 // addLinks joins x to y and y to x into one link, unless the file says that its links are undirected.
@@ -118,7 +118,7 @@ func (b *builder) join(v *values, i int, back v1alpha1.Link, length float64) {
 	l.Reverse = reverseOf(l, back)
 }
 
-// reverseOf returns what back has otherwise than l, or nil.
+// reverseOf returns the values in which back differs from l, or nil.
 func reverseOf(l *v1alpha1.Link, back v1alpha1.Link) *v1alpha1.LinkDirection {
 	var r v1alpha1.LinkDirection
 	if differ(l.IGPMetric, back.IGPMetric) {

@@ -22,8 +22,8 @@ type builder struct {
 	// coordinates and lengths are by node and by link. A length is NaN if it is unknown.
 	coordinates []coordinates
 	lengths     []float64
-	// respelt counts the names that had to change, and example is the first.
-	respelt int
+	// renamed counts the names that had to change, and example is the first.
+	renamed int
 	example string
 }
 
@@ -91,7 +91,7 @@ func (b *builder) uniqueName(at place, title, key string) v1alpha1.NodeName {
 	if unique != base {
 		b.warn(at, "taken", "node %q is named %s, since %s is taken", title, unique, base)
 	} else if unique != strings.ToLower(title) {
-		b.respelt++
+		b.renamed++
 		b.example = cmp.Or(b.example, fmt.Sprintf("%q as %s", title, unique))
 	}
 	return v1alpha1.NodeName(unique)

@@ -43,7 +43,7 @@ func (r *record) get(f field) cell {
 
 func (r *record) text(f field) string { return r.get(f).text }
 
-// setKey is set for a format in which each record names its own fields.
+// setKey sets a field by its key, for the formats in which each record names its own fields.
 func (n *network) setKey(r *record, key, text string) {
 	h := nodeHeading(key)
 	if r.isLink {
@@ -55,8 +55,11 @@ func (n *network) setKey(r *record, key, text string) {
 	}
 }
 
-// noValue is what people write for one.
+// noValue is what people write for a missing value.
 var noValue = []string{"-", "–", "—", "?", "n/a", "#n/a", "na", "nan", "none", "null", "tbd", "unknown"}
+
+// formulaErrors is what a spreadsheet leaves where a formula failed. None is a node's name.
+var formulaErrors = []string{"#N/A", "#REF!", "#NAME?", "#VALUE!"}
 
 // set keeps a field's first value, and warns of any value that it does not keep.
 func (n *network) set(r *record, h *heading, text string) {
@@ -69,7 +72,7 @@ func (n *network) set(r *record, h *heading, text string) {
 		n.warn(r.place, "unused "+h.text, "%q is not used, since it does not say which end has it: write %q, or add a table of nodes", h.text, "A "+h.text)
 	case h.field == unknown:
 		n.warn(r.place, "unused "+h.text, "%q is not used", h.text)
-	case !isName && slices.Contains(noValue, strings.ToLower(text)):
+	case !isName && slices.Contains(noValue, strings.ToLower(text)), isName && slices.Contains(formulaErrors, text):
 		n.warn(r.place, "blank "+h.text, "%s %q is read as no value", h.text, text)
 	case i < 0:
 		r.cells = append(r.cells, cell{h, text})
@@ -90,6 +93,8 @@ func (n *network) add(r record) error {
 		n.nodes = append(n.nodes, r)
 	case len(n.links) == 2*maxLinks:
 		return r.tooMany(maxLinks, "links")
+	case r.fromTable && (r.text(endA) == "" || r.text(endB) == ""):
+		return r.errorf("a link needs both of its ends: fill them in, or remove the row if it has totals or units")
 	case r.text(endA) == "" || r.text(endB) == "":
 		return r.errorf("a link needs both of its ends")
 	default:
@@ -102,7 +107,7 @@ func (p place) tooMany(limit int, what string) error {
 	return p.errorf("more than %d %s, which is the limit of a Topology", limit, what)
 }
 
-// markUndirected is for the links from first on.
+// markUndirected marks the links from the index first on.
 func (n *network) markUndirected(first int) {
 	for i := range n.links[first:] {
 		n.links[first+i].undirected = true

@@ -83,7 +83,7 @@ func (s *sheet) addRow(line int, row []string) error {
 	if len(filled) == 0 {
 		return nil
 	}
-	if tables := tablesOf(row); tables != nil && s.begins(tables, row) {
+	if tables := tablesOf(row); tables != nil && s.isHeader(tables, row) {
 		return s.setHeader(line, tables, row)
 	}
 	if s.tables == nil {
@@ -111,8 +111,8 @@ func (s *sheet) addRow(line int, row []string) error {
 	return nil
 }
 
-// begins tells a further header from a link between nodes that are called "a" and "b".
-func (s *sheet) begins(tables []table, row []string) bool {
+// isHeader tells a further header row from a link between nodes that are called "a" and "b".
+func (s *sheet) isHeader(tables []table, row []string) bool {
 	return s.tables == nil || tables[0].isLinks != s.tables[0].isLinks || tables[0].known() > 2 ||
 		slices.Equal(row, s.header) && len(strings.Join(row, "")) > len("ab")
 }

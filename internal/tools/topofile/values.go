@@ -39,7 +39,7 @@ func (v *values) fail(what, text, expected string) {
 func (v *values) has(f field) bool { return v.text(f) != "" }
 
 var (
-	// grouped is a decimal fraction in one country, and thousands in another.
+	// grouped matches a number such as 1,234: a decimal fraction in one country, and thousands in another.
 	grouped      = regexp.MustCompile(`^[1-9]\d{0,2}[.,]\d{3}([^\d.,]|$)`)
 	thousands    = regexp.MustCompile(`^[1-9]\d{0,2}((,\d{3}){2,}|(,\d{3})+\.\d+|(['’\s\p{Zs}]\d{3})+)(\D|$)`)
 	separators   = regexp.MustCompile(`(\d)[,'’\s\p{Zs}](\d{3})`)
