@@ -1,4 +1,4 @@
-// Command pcectl sees and steers a cluster of PCEs. Named kubectl-pce, it is the plugin `kubectl pce`.
+// Command pcectl inspects and operates a cluster of PCEs. Named kubectl-pce, it is the plugin `kubectl pce`.
 package main
 
 import (

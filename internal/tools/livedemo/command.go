@@ -17,8 +17,7 @@ import (
 // Command returns `pcepd demo ui`.
 func Command() *cobra.Command {
 	var nodes int
-	var listen string
-	var open bool
+	var view webview.Flags
 	var pause time.Duration
 	cmd := &cobra.Command{
 		Use: "ui", Short: "Open the web view on an emulated network, in which links fail and instances are killed", Args: cobra.NoArgs,
@@ -27,7 +26,7 @@ func Command() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			socket, err := webview.Listen(cmd.Context(), listen)
+			socket, err := webview.Listen(cmd.Context(), view.Listen)
 			if err != nil {
 				return err
 			}
@@ -38,11 +37,8 @@ func Command() *cobra.Command {
 			}
 			defer lab.Stop()
 			out := cmd.OutOrStdout()
-			_, _ = fmt.Fprintf(out, "%d pcepd processes serve %d emulated routers in a network of %d nodes.\nThe view is at %s until you press Ctrl-C.\n",
-				Instances, len(lab.Routers), nodes, webview.URL(socket))
-			if open {
-				webview.OpenBrowser(socket)
-			}
+			_, _ = fmt.Fprintf(out, "%d pcepd processes serve %d emulated routers in a network of %d nodes.\n", Instances, len(lab.Routers), nodes)
+			view.Announce(out, socket)
 			tasks, ctx := errgroup.WithContext(cmd.Context())
 			tasks.Go(func() error { return webview.Serve(ctx, socket, "demo", lab.Connect) })
 			tasks.Go(func() error { return lab.play(ctx, out, pause) })
@@ -51,9 +47,8 @@ func Command() *cobra.Command {
 	}
 	f := cmd.Flags()
 	f.IntVar(&nodes, "nodes", 50, "the size of the network")
-	f.DurationVar(&pause, "pause", 12*time.Second, "the time between two faults or repairs; 0 is none at all")
-	f.StringVar(&listen, "listen", "", webview.ListenUsage)
-	f.BoolVar(&open, "open", true, webview.OpenUsage)
+	f.DurationVar(&pause, "pause", 12*time.Second, "the time between two faults or repairs; with 0, nothing fails")
+	view.Register(cmd)
 	return cmd
 }
 

@@ -41,7 +41,7 @@ func newRouters(t *topology.Topology) (routers []*Router, err error) {
 		for plspID := uint32(1); plspID <= lspsEach && err == nil; plspID++ {
 			to := t.Nodes[(from+1+random.IntN(len(t.Nodes)-1))%len(t.Nodes)]
 			err = r.Set(pcc.LSP{
-				PLSPID: plspID, Name: fmt.Sprintf("%s-%s-%d", code(node.Name), code(to.Name), plspID), LSPID: 1, Source: node.RouterID, Destination: to.RouterID,
+				PLSPID: plspID, Name: fmt.Sprintf("%s-%s-%d", shortName(node.Name), shortName(to.Name), plspID), LSPID: 1, Source: node.RouterID, Destination: to.RouterID,
 				SetupType: pcep.SetupSR, Delegated: true,
 				Attributes: []pcep.Object{{Body: &pcep.Bandwidth{BytesPerSecond: gigabit * float32(1+random.IntN(8))}}},
 			})
@@ -51,8 +51,8 @@ func newRouters(t *topology.Topology) (routers []*Router, err error) {
 	return routers, err
 }
 
-// code shortens a city's name.
-func code(name string) string {
+// shortName shortens a city's name.
+func shortName(name string) string {
 	if strings.ContainsAny(name, "0123456789") {
 		return name
 	}

@@ -16,13 +16,14 @@ func (o *options) check() *cobra.Command {
 	cmd := &cobra.Command{
 		Use: "check [FILE...]", Short: "Check manifests as Kubernetes and pcepd would, with no server; - is standard input",
 		Example: "  pcectl check config/samples/core.yaml config/samples/paths.yaml",
+		PreRunE: func(*cobra.Command, []string) error { return o.checkOutput() },
 		RunE: func(cmd *cobra.Command, args []string) error {
 			if len(files)+len(args) == 0 {
 				return errors.New("FILE is missing: name the manifests, a folder of them, or - for standard input")
 			}
 			cfg, warnings, err := manifest.Load(append(files, args...), cmp.Or(o.cluster, "default"))
 			for _, warning := range warnings {
-				cmd.PrintErrln("warning:", cell(warning))
+				warn(cmd, warning)
 			}
 			if err != nil {
 				return err

@@ -18,7 +18,7 @@ func completeWith(cmd *cobra.Command, flag string, values ...string) {
 	_ = cmd.RegisterFlagCompletionFunc(flag, cobra.FixedCompletions(values, cobra.ShellCompDirectiveNoFileComp))
 }
 
-// ask returns the names that the cluster offers, but for those that could steer a terminal.
+// ask returns the names that the cluster offers, less any with control characters.
 func (o *options) ask(cmd *cobra.Command, names func(context.Context, *call) []string) ([]string, cobra.ShellCompDirective) {
 	ctx, cancel := context.WithTimeout(cmd.Context(), completionTimeout)
 	defer cancel()

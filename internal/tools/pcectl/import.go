@@ -10,6 +10,7 @@ import (
 
 	"github.com/spf13/cobra"
 	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
+	"k8s.io/apimachinery/pkg/util/validation"
 	"sigs.k8s.io/yaml"
 
 	"github.com/pce-operator/pce-operator/api/v1alpha1"
@@ -31,6 +32,9 @@ func (o *options) importTopology() *cobra.Command {
 	cmd := &cobra.Command{
 		Use: "import FILE...", Short: "Print a Topology made from CSV, .xlsx, JSON, GML or GraphML; - is standard input", Args: cobra.MinimumNArgs(1),
 		Example: "  pcectl topology import links.csv nodes.csv --cluster core | kubectl apply --server-side -f -",
+		PreRunE: func(*cobra.Command, []string) error {
+			return cmp.Or(o.checkOutput(), checkName("--name", flags.name), checkName("--cluster", o.cluster))
+		},
 		RunE: func(cmd *cobra.Command, paths []string) error {
 			result, err := flags.read(cmd, paths)
 			if err != nil {
@@ -44,7 +48,7 @@ func (o *options) importTopology() *cobra.Command {
 			}
 			t.Spec.Cluster = v1alpha1.ObjectName(cmp.Or(o.cluster, "default"))
 			for _, warning := range result.Warnings {
-				cmd.PrintErrln(cell(warning))
+				warn(cmd, warning)
 			}
 			if _, _, err := resolve.Merge([]v1alpha1.Topology{t}); err != nil {
 				return fmt.Errorf("%s: %w", textfile.Name(paths[0]), err)
@@ -65,6 +69,14 @@ func (o *options) importTopology() *cobra.Command {
 	f.BoolVar(&flags.Parallel, "parallel", false, "take x to y and y to x as two links, not as the two directions of one")
 	completeWith(cmd, "encoding", "windows-1250", "windows-1251", "windows-1252", "shift_jis", "gbk", "euc-kr")
 	return cmd
+}
+
+// checkName refuses a flag's value that cannot name a resource.
+func checkName(flag, name string) error {
+	if name == "" || len(validation.IsDNS1123Subdomain(name)) == 0 {
+		return nil
+	}
+	return fmt.Errorf("%s %q cannot name a resource: use lower-case letters, digits and hyphens, such as %s", flag, name, cmp.Or(topofile.Name(name), "core"))
 }
 
 func (f *importFlags) read(cmd *cobra.Command, paths []string) (result *topofile.Result, err error) {
@@ -97,9 +109,9 @@ func printTopology(cmd *cobra.Command, t v1alpha1.Topology, defaults []string) e
 		return err
 	}
 	if out.Len() > maxResource {
-		cmd.PrintErrln("this Topology may be too large for Kubernetes, which stores 1.5 MiB in one resource; if so, divide it among several, which merge")
+		warn(cmd, "this Topology may be too large for Kubernetes, which stores 1.5 MiB in one resource; if so, divide it among several, which merge")
 	} else if out.Len() > maxAnnotation {
-		cmd.PrintErrln("a Topology of this size needs `kubectl apply --server-side`")
+		warn(cmd, "a Topology of this size needs `kubectl apply --server-side`")
 	}
 	_, err = out.WriteTo(cmd.OutOrStdout())
 	return err

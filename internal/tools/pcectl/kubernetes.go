@@ -13,6 +13,7 @@ import (
 	corev1 "k8s.io/api/core/v1"
 	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
 	"k8s.io/apimachinery/pkg/runtime"
+	utilruntime "k8s.io/apimachinery/pkg/util/runtime"
 	"k8s.io/client-go/dynamic"
 	coreclient "k8s.io/client-go/kubernetes/typed/core/v1"
 	"k8s.io/client-go/rest"
@@ -24,7 +25,7 @@ import (
 	"github.com/pce-operator/pce-operator/pcepd/admin"
 )
 
-// lookupTimeout bounds the way to a pod's admin port.
+// lookupTimeout bounds the search for a pod, and then the opening of a port-forward to it.
 const lookupTimeout = 20 * time.Second
 
 // throughKubernetes forwards a port to one of the cluster's pods. The API
@@ -89,7 +90,7 @@ func (o *options) findCluster(ctx context.Context, config *rest.Config, namespac
 	return nil, fmt.Errorf("--cluster must be one of the PCEClusters in namespace %s: %s", namespace, strings.Join(names, ", "))
 }
 
-// bestPod prefers one that is ready. One that is not can still say what is wrong.
+// bestPod prefers a ready pod. A running pod that is not ready can still report what is wrong.
 func bestPod(pods []corev1.Pod) (name string, port int32) {
 	for _, pod := range pods {
 		ready := slices.ContainsFunc(pod.Status.Conditions, func(c corev1.PodCondition) bool {
@@ -105,6 +106,10 @@ func bestPod(pods []corev1.Pod) (name string, port int32) {
 	}
 	return name, port
 }
+
+// hideForwardingErrors stops client-go from logging each connection that a pod refuses.
+// A command that outlasts its pod expects those, and reconnects.
+func hideForwardingErrors() { utilruntime.ErrorHandlers = nil }
 
 func forward(ctx context.Context, config *rest.Config, request *rest.Request, port int32) (local uint16, err error) {
 	transport, upgrader, err := spdy.RoundTripperFor(config)

@@ -45,7 +45,7 @@ func (o *options) lsp() *cobra.Command {
 	return cmd
 }
 
-// findByName takes an LSP's whole name, or else an intent's, or else a part of just one LSP's name.
+// findByName tries name as an LSP's whole name, then as an intent's, and then as a part of one LSP's name.
 func (c *call) findByName(ctx context.Context, name, peer string) (string, uint32, error) {
 	found, errFind := c.findAll(ctx, admin.FindQuery{LSPQuery: admin.LSPQuery{Peer: peer, Name: name}})
 	intents, errIntents := c.Intents(ctx)
@@ -92,7 +92,11 @@ func describeLSP(row row, l *admin.LSPDetail) {
 	row("Router:", fmt.Sprintf("%s, PLSP-ID %d, LSP-ID %d", l.Peer, l.PLSPID, l.LSPID))
 	optional("Known via:", l.Via)
 	row("Ends:", cell(l.Source)+" to "+cell(l.Destination))
-	row("State:", fmt.Sprintf("%s, %s, %s", l.State, l.SetupType, map[bool]string{true: "delegated", false: "not delegated"}[l.Delegated]))
+	delegation := "not delegated"
+	if l.Delegated {
+		delegation = "delegated"
+	}
+	row("State:", fmt.Sprintf("%s, %s, %s", l.State, l.SetupType, delegation))
 	optional("Error code:", blank(l.ErrorCode))
 	if l.Color != nil {
 		row("Color:", *l.Color)
@@ -130,7 +134,11 @@ func explanation(reason admin.Reason, message string) string {
 }
 
 func describeCosts(c topology.Costs) string {
-	return fmt.Sprintf("IGP %d, TE %d, delay %s, %d hops", c.IGP, c.TE, cell(blank(c.Delay)), c.Hops)
+	hops := "hops"
+	if c.Hops == 1 {
+		hops = "hop"
+	}
+	return fmt.Sprintf("IGP %d, TE %d, delay %s, %d %s", c.IGP, c.TE, cell(blank(c.Delay)), c.Hops, hops)
 }
 
 func describeConstraints(l *admin.LSPDetail) string {
@@ -159,7 +167,9 @@ func describeConstraints(l *admin.LSPDetail) string {
 	add("include any of", affinities(c.IncludeAny))
 	add("include all of", affinities(c.IncludeAll))
 	add("avoid nodes", c.ExcludeNodes)
-	add("avoid links", c.ExcludeLinks)
+	for _, ends := range c.ExcludeLinks {
+		add("avoid link", ends[:])
+	}
 	add("avoid SRLGs", c.ExcludeSRLGs)
 	add("avoid", l.Exclude)
 	add("pass", l.Include)

@@ -72,7 +72,7 @@ func (c *call) findAll(ctx context.Context, q admin.FindQuery) (admin.FoundLSPs,
 	}
 }
 
-// find asks for one router's LSPs by the route that every release has, unless a filter needs the other.
+// find uses /v1/lsps where that can answer the query, because the first release has no /v1/find.
 func (c *call) find(ctx context.Context, q admin.FindQuery) (admin.FoundLSPs, error) {
 	if q.Peer == "" || q != (admin.FindQuery{LSPQuery: q.LSPQuery}) {
 		return c.Find(ctx, q)

@@ -39,7 +39,7 @@ func parseBandwidth(cmd *cobra.Command, text string) (*resource.Quantity, error)
 		return nil, fmt.Errorf("--bandwidth %q is not bit/s, such as 100G", text)
 	}
 	if n := bandwidth.Value(); n > 0 && n < 1e6 && fmt.Sprint(n) == text {
-		cmd.PrintErrf("--bandwidth %d has no unit, and is read as bit/s; for Gbit/s write %[1]dG\n", n)
+		warn(cmd, fmt.Sprintf("--bandwidth %d has no unit, and is read as bit/s; for Gbit/s write %[1]dG", n))
 	}
 	return bandwidth, nil
 }

@@ -46,6 +46,8 @@ func run(ctx context.Context, out io.Writer, args ...string) error {
 	return cmd.ExecuteContext(ctx)
 }
 
+var warning = regexp.MustCompile(`(?m)^warning: .*\n`)
+
 // lone starts a real pcepd on an imported topology, with three routers.
 func lone(ctx context.Context, t *testing.T) *fleet.Fleet {
 	dir := t.TempDir()
@@ -53,9 +55,9 @@ func lone(ctx context.Context, t *testing.T) *fleet.Fleet {
 	var imported strings.Builder
 	t.Setenv("CGO_ENABLED", "0") // as the Makefile builds, whose cache this shares
 	err := errors.Join(
-		os.WriteFile(links, []byte("\ufeffa;b;igp\r\npcc1;pcc2;10\r\npcc2;pcc3;10\r\npcc1;pcc3;50\r\npcc2;late;10\r\nlate;far;40\r\npcc3;far;40\r\n"), 0o600),
+		os.WriteFile(links, []byte("\ufeffa;b;igp\r\npcc1;pcc2;10\r\npcc2;pcc3;10\r\npcc1;pcc3;50\r\npcc2;late;10\r\nlate;far;40\r\npcc3;far;40\r\npcc3;pcc1;70\r\n"), 0o600),
 		run(ctx, &imported, "topology", "import", links, "--bandwidth", "100G"),
-		os.WriteFile(config, []byte(imported.String()+manifests), 0o600),
+		os.WriteFile(config, []byte(warning.ReplaceAllString(imported.String(), "")+manifests), 0o600),
 		exec.CommandContext(ctx, "go", "build", "-o", pcepd, "../../../cmd/pcepd").Run())
 	if err != nil {
 		t.Fatal(err)
@@ -116,10 +118,11 @@ func TestCommandsAgainstALonePcepd(t *testing.T) {
 		{"labels pcc2", `LSP +198.18.0.1 to 198.18.0.3, PLSP-ID 1048574, LSP-ID 1 +9\d+ +9\d+ +198.18.0.3`},
 		{"path pcc1 pcc3", `Nodes: +pcc1 > pcc2 > pcc3\nRoute: +16003\nCosts: +IGP 20,`},
 		{"path pcc1 198.18.0.3 --bandwidth 50G", `Route: +24002\n`},
-		{"path pcc1 pcc3 --setup-type rsvp --exclude-link pcc3,pcc2", `Route: +198.18.0.3\n`},
+		{"path pcc1 pcc3 --setup-type rsvp --exclude-link pcc3,pcc2", `Route: +198.18.0.3\nCosts: .* 1 hop\n`},
 		{"path pcc1 pcc3 --bandwidth 101G", `Error: no path from pcc1 to pcc3 has the bandwidth free`},
 		{"path pcc1 pcc3 --exclude-node pcc9", `Error: the topology has no node "pcc9"`},
 		{"topology show --peer pcc1 --plsp-id 1048574", `pcc2 +pcc3 +10 +10 +- +100G +60\S+ +0 +60% +yes\n`},
+		{"topology show", `\npcc1 +pcc3 +50/70 +50/70 +- +100G `},
 		{"topology show -o svg", `^<svg `},
 		{"resync pcc1", `resync of pcc1 accepted`},
 		{"peers pcc1", `Last resync: .* 0 added, 0 changed, 0 purged`},

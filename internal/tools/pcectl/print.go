@@ -9,6 +9,7 @@ import (
 	"time"
 	"unicode"
 
+	"github.com/spf13/cobra"
 	"k8s.io/apimachinery/pkg/api/resource"
 	"k8s.io/apimachinery/pkg/util/duration"
 	"sigs.k8s.io/yaml"
@@ -49,7 +50,7 @@ func (p printer) print(value any, table func(row)) error {
 	return w.Flush()
 }
 
-// cell keeps whatever a router or a server sent from steering the terminal.
+// cell formats a value, and replaces control characters so that text from a router cannot act on the terminal.
 func cell(value any) string {
 	if list, ok := value.([]string); ok {
 		value = strings.Join(list, ",")
@@ -65,6 +66,9 @@ func cell(value any) string {
 	}
 	return text
 }
+
+// warn writes a warning to standard error.
+func warn(cmd *cobra.Command, text string) { cmd.PrintErrln("warning:", cell(text)) }
 
 // blank hides a zero.
 func blank[T comparable](value T) any {
@@ -82,6 +86,14 @@ func age(t time.Time) string {
 }
 
 func bits(n uint64) string { return resource.NewQuantity(int64(n), resource.DecimalSI).String() }
+
+// capacity is empty for a link with no limit.
+func capacity(bandwidth *uint64) string {
+	if bandwidth == nil {
+		return ""
+	}
+	return bits(*bandwidth)
+}
 
 // maxListed bounds the rows of printSome.
 const maxListed = 20

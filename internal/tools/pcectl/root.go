@@ -40,8 +40,8 @@ type call struct {
 func Command(name string) *cobra.Command {
 	o := &options{kubeconfig: *clientcmd.NewDefaultClientConfigLoadingRules()}
 	root := &cobra.Command{
-		Use: "pcectl", Short: "See and steer a cluster of PCEs", Annotations: map[string]string{cobra.CommandDisplayNameAnnotation: name},
-		Long: "See and steer a PCECluster through the kubeconfig, or with --address any pcepd.",
+		Use: "pcectl", Short: "Inspect and operate a cluster of PCEs", Annotations: map[string]string{cobra.CommandDisplayNameAnnotation: name},
+		Long: "Inspect and operate a PCECluster through the kubeconfig, or any pcepd with --address.",
 	}
 	f := root.PersistentFlags()
 	f.StringVar(&o.address, "address", "", "a pcepd's admin address, in place of Kubernetes; also $PCECTL_ADDRESS")
@@ -52,17 +52,28 @@ func Command(name string) *cobra.Command {
 	f.StringVar(&o.cluster, "cluster", "", "the PCECluster, if the namespace has several")
 	f.StringVarP(&o.output, "output", "o", "table", "table, json or yaml")
 	completeWith(root, "output", formats...)
-	root.AddCommand(o.status(), o.peers(), o.pces(), o.watch(), o.lsps(), o.resync(), o.reset(), o.intents(), o.labels(), o.path(), o.topology())
-	root.AddCommand(o.lsp(), o.ui(), o.check(), o.feeds())
-	root.AddCommand(o.whatIf(), o.maintenances())
+	root.AddCommand(
+		o.status(), o.ui(), o.watch(), o.peers(), o.pces(), o.feeds(), o.resync(), o.reset(), o.labels(),
+		o.lsps(), o.lsp(), o.intents(), o.path(), o.whatIf(), o.maintenances(), o.topology(), o.check())
 	return root
 }
 
-// run makes a command's body, which gets a connection.
+// checkOutput refuses an --output that is neither one of formats nor one of more.
+func (o *options) checkOutput(more ...string) error {
+	if known := slices.Concat(formats, more); !slices.Contains(known, o.output) {
+		return fmt.Errorf("--output is %q, not one of %s", o.output, strings.Join(known, ", "))
+	}
+	return nil
+}
+
+// adminAddress is empty if the cluster is reached through Kubernetes.
+func (o *options) adminAddress() string { return cmp.Or(o.address, os.Getenv("PCECTL_ADDRESS")) }
+
+// run returns a RunE that connects to the cluster and then calls body.
 func (o *options) run(body func(context.Context, *call, []string) error, moreFormats ...string) func(*cobra.Command, []string) error {
 	return func(cmd *cobra.Command, args []string) error {
-		if known := slices.Concat(formats, moreFormats); !slices.Contains(known, o.output) {
-			return fmt.Errorf("--output is %q, not one of %s", o.output, strings.Join(known, ", "))
+		if err := o.checkOutput(moreFormats...); err != nil {
+			return err
 		}
 		ctx, cancel := context.WithCancel(cmd.Context())
 		defer cancel()
@@ -77,10 +88,10 @@ func (o *options) run(body func(context.Context, *call, []string) error, moreFor
 	}
 }
 
-// connect's tunnel, if it needs one, ends with ctx.
+// connect reaches the admin API. Through Kubernetes it forwards a port until ctx ends.
 func (o *options) connect(ctx context.Context, out io.Writer) (*call, error) {
 	c := &call{printer: printer{out, o.output}}
-	address := cmp.Or(o.address, os.Getenv("PCECTL_ADDRESS"))
+	address := o.adminAddress()
 	if address == "" {
 		return c, o.throughKubernetes(ctx, c)
 	}

@@ -49,7 +49,7 @@ func (o *options) status() *cobra.Command {
 				s.Intents = slices.DeleteFunc(s.Intents, func(i admin.Intent) bool { return i.Phase == admin.Installed && !i.HeadEndAway })
 			}
 			if err != nil {
-				// Without etcd, the conditions are what says why.
+				// The admin API needs etcd. The PCECluster's conditions may say why it is away.
 				if c.format == "table" {
 					_ = c.print(nil, s.printCluster)
 				}

@@ -55,13 +55,23 @@ func printNetwork(row row, n admin.Network) {
 	row()
 	row("A", "B", "IGP", "TE", "DELAY", "BANDWIDTH", "BOOKED A>B", "BOOKED B>A", "LOAD", "LSP")
 	for i, link := range n.Links {
-		var bandwidth, load, traced string
-		if link.Bandwidth != nil {
-			bandwidth, load = bits(*link.Bandwidth), fmt.Sprintf("%.0f%%", 100*drawing.Load(link, n.Booked[i]))
+		ab, ba := link.Directions()
+		var load, traced string
+		if ab.Bandwidth != nil || ba.Bandwidth != nil {
+			load = fmt.Sprintf("%.0f%%", 100*drawing.Load(link, n.Booked[i]))
 		}
 		if slices.Contains(n.LSPLinks, i) {
 			traced = "yes"
 		}
-		row(link.A, link.B, link.IGPMetric, link.TEMetric, blank(link.Delay), bandwidth, bits(n.Booked[i][0]), bits(n.Booked[i][1]), load, traced)
+		row(link.A, link.B, bothWays(ab.IGPMetric, ba.IGPMetric), bothWays(ab.TEMetric, ba.TEMetric), bothWays(blank(ab.Delay), blank(ba.Delay)),
+			bothWays(capacity(ab.Bandwidth), capacity(ba.Bandwidth)), bits(n.Booked[i][0]), bits(n.Booked[i][1]), load, traced)
 	}
+}
+
+// bothWays writes a link's value once, or as "A to B/B to A" if the directions differ.
+func bothWays(ab, ba any) string {
+	if ab == ba {
+		return cell(ab)
+	}
+	return cell(ab) + "/" + cell(ba)
 }

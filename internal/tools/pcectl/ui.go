@@ -1,11 +1,8 @@
 package pcectl
 
 import (
-	"cmp"
 	"context"
-	"fmt"
 	"io"
-	"os"
 
 	"github.com/spf13/cobra"
 
@@ -14,34 +11,30 @@ import (
 )
 
 func (o *options) ui() *cobra.Command {
-	var listen string
-	var open bool
+	var view webview.Flags
 	cmd := &cobra.Command{
 		Use: "ui", Short: "Serve a live, read-only map of the cluster to your browser", Args: cobra.NoArgs,
 		RunE: o.run(func(ctx context.Context, c *call, _ []string) error {
 			if _, err := c.Instances(ctx); err != nil {
 				return err
 			}
-			title := cmp.Or(o.address, os.Getenv("PCECTL_ADDRESS"))
+			title := o.adminAddress()
 			if c.cluster != nil {
 				// A later connection must not pick another cluster.
 				o.cluster, title = c.cluster.Name, c.cluster.Namespace+"/"+c.cluster.Name
 			}
-			socket, err := webview.Listen(ctx, listen)
+			hideForwardingErrors()
+			socket, err := webview.Listen(ctx, view.Listen)
 			if err != nil {
 				return err
 			}
-			_, _ = fmt.Fprintf(c.out, "The view is at %s until you press Ctrl-C.\n", webview.URL(socket))
-			if open {
-				webview.OpenBrowser(socket)
-			}
+			view.Announce(c.out, socket)
 			return webview.Serve(ctx, socket, title, func(ctx context.Context) (*admin.Client, error) {
 				c, err := o.connect(ctx, io.Discard)
 				return c.Client, err
 			})
 		}),
 	}
-	cmd.Flags().StringVar(&listen, "listen", "", webview.ListenUsage)
-	cmd.Flags().BoolVar(&open, "open", true, webview.OpenUsage)
+	view.Register(cmd)
 	return cmd
 }

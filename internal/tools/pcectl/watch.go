@@ -25,6 +25,7 @@ func (o *options) watch() *cobra.Command {
 	return &cobra.Command{
 		Use: "watch", Short: "Print a line whenever a router's session or sync changes", Args: cobra.NoArgs,
 		RunE: o.run(func(ctx context.Context, c *call, _ []string) error {
+			hideForwardingErrors()
 			w := watcher{options: o, printer: c.printer, seen: map[string]string{}}
 			if c.format == "table" {
 				w.line("TIME", "PEER", "SESSION", "INSTANCE", "SYNC", "MODE", "REPORTS", "LSPS", "LAST ERROR")
@@ -45,7 +46,7 @@ type watcher struct {
 	*options
 	printer
 	started bool
-	// seen is each router's last state, without what churn changes.
+	// seen is each router's last state, less the LSP count and version, which change all the time.
 	seen map[string]string
 }
 

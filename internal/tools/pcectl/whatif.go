@@ -81,10 +81,10 @@ func printOutcome(row row, outcome admin.WhatIf) {
 			row()
 			row("FROM", "TO", "BOOKED NOW", "AFTER", "BANDWIDTH", "FULL")
 		}
-		capacity, full := "", ""
+		var full string
 		if link.Bandwidth != nil {
-			capacity, full = bits(*link.Bandwidth), fmt.Sprintf("%.0f%%", 100*float64(link.After)/float64(max(*link.Bandwidth, 1)))
+			full = fmt.Sprintf("%.0f%%", 100*float64(link.After)/float64(max(*link.Bandwidth, 1)))
 		}
-		row(link.From, link.To, bits(link.Before), bits(link.After), capacity, full)
+		row(link.From, link.To, bits(link.Before), bits(link.After), capacity(link.Bandwidth), full)
 	}
 }

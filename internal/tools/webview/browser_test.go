@@ -58,7 +58,7 @@ func open(t *testing.T, nodes int) *page {
 	t.Cleanup(closeAllocator)
 	ctx, closeBrowser := chromedp.NewContext(ctx)
 	t.Cleanup(closeBrowser)
-	p := &page{t, ctx, lab, webview.URL(socket)}
+	p := &page{t, ctx, lab, "http://" + socket.Addr().String()}
 	p.do(chromedp.EmulateViewport(1440, 860), chromedp.Navigate(p.url))
 	p.eval(`window.faults = [];
 		for (const kind of ['error', 'unhandledrejection', 'securitypolicyviolation']) addEventListener(kind, (e) => faults.push(kind + ' ' + (e.message ?? e.reason ?? e.blockedURI)))`)

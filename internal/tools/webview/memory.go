@@ -44,8 +44,8 @@ type mapLink struct {
 	DownSince time.Time `json:"downSince,omitzero"`
 }
 
-// mapMemory remembers earlier topologies. A failed link simply leaves the TED,
-// so only that shows it as down, and keeps the layout from jumping.
+// mapMemory remembers the last map. A failed link simply leaves the TED, so the view
+// needs the last map to show the link as down, and to keep the nodes in their places.
 type mapMemory struct {
 	title string
 	mu    sync.Mutex
@@ -82,7 +82,7 @@ func (m *mapMemory) update(n admin.Network, now time.Time) {
 	m.last = next
 }
 
-// downSince returns when something that is absent now went, and whether to still show it.
+// downSince returns when an absent node or link left the topology, and whether it is still shown.
 func downSince(since, now time.Time) (time.Time, bool) {
 	if since.IsZero() {
 		since = now

@@ -71,6 +71,8 @@ func tryAFailure(p *page) {
 	p.await("#panel", `(?is)LSPs affected.*(Moves|Follows the IGP)\s\d+.*Links that would fill.*→`)
 	p.awaitMark(true, a, b)
 	p.screenshot("what-if")
+	p.do(chromedp.SendKeys(`[name=srlg]`, "seven\r"))
+	p.await("#panel .callout", `"seven" is not a number`)
 	p.follow("Overview")
 	p.awaitMark(false, a, b)
 }

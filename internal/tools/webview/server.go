@@ -24,7 +24,7 @@ import (
 //go:embed page
 var page embed.FS
 
-// maxConnections are open at once.
+// maxConnections bounds the browsers' open connections.
 const maxConnections = 64
 
 // Connect returns a client for some running instance. The client is used until ctx ends.
@@ -66,7 +66,7 @@ func newHandler(ctx context.Context, title string, connect Connect) http.Handler
 	return guard(mux)
 }
 
-// guard keeps other web pages out. They can reach loopback, and can have a name of their own resolve to it.
+// guard refuses requests from other web pages. Those can reach loopback, also by DNS rebinding.
 func guard(next http.Handler) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		h := w.Header()

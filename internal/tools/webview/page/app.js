@@ -58,10 +58,10 @@ function showHeader(failure) {
     total(number(instances.length), 'instances'),
     total(number(sum([...peers.filter((peer) => !peer.via), ...cluster.pces], saved)), 'reports saved in the last syncs'),
   ]);
-  document.title = byID('title').textContent = `PCE · ${map.title}`;
+  document.title = byID('title').textContent = map.title ? `PCE · ${map.title}` : 'PCE';
   Object.assign(byID('live'), {textContent: failure ? 'Not live' : 'Live', className: failure ? 'bad' : 'good'});
   const empty = map.nodes.length === 0 ? 'The cluster has no topology. Declare a Topology, or a TopologyFeed.' : '';
-  byID('notice').textContent = failure ? `This is the last known state: ${failure}` : empty;
+  byID('notice').textContent = failure ? `The view cannot be refreshed: ${failure}` : empty;
   update(byID('node-names'), map.nodes.slice(0, 2000).map((each) => el('option', {value: each.name})));
 }
 

@@ -25,7 +25,7 @@ export const cluster = {
  */
 export async function get(route, params = {}) {
   const response = await fetch(`api/${route}?${new URLSearchParams(params)}`).catch(() => {
-    throw new Error('The program that serves this page has stopped.');
+    throw new Error('the program that serves this page has stopped');
   });
   const answer = await response.json().catch(() => ({error: response.statusText}));
   if (!response.ok) throw new Error(answer.error, {cause: response.status});

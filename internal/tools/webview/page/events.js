@@ -4,13 +4,13 @@ import {cluster, groupBy, inSync, saved, sum} from './cluster.js';
 import {count, number} from './format.js';
 
 /** @import {Peer} from './types.js' */
-/** @typedef {{time: Date, tone: string, text: string}} Happening */
+/** @typedef {{time: Date, tone: string, text: string}} Activity */
 
 const maxEvents = 100;
-/** More changes of one kind than this, at once, are told as a count. */
+/** More changes of one kind than this, at once, are shown as a count. */
 const maxNamed = 3;
 
-/** @type {Happening[]} Newest first. */
+/** @type {Activity[]} Newest first. */
 export const events = [];
 
 /** @type {typeof cluster | undefined} */

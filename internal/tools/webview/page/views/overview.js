@@ -14,7 +14,7 @@ const maxLines = 6;
 /** @type {View} */
 export const overview = () => ({
   content: [
-    section('Instances', instances(), el('p', {class: 'key'}, 'Each square is a router:',
+    section('Instances', instances(), el('p', {class: 'key'}, 'Routers, by their last sync:',
       ['Skipped', 'Delta', 'Full', 'Down'].flatMap((state) => [el('i', {class: `square ${toneOf(state)}`}), state.toLowerCase()]))),
     section('Needs attention', ...problems()),
     section('Activity', eventList(maxLines), events.length > maxLines && el('a', {href: '#activity'}, 'All activity')),

@@ -7,7 +7,7 @@ import {bits, number, percent} from '../format.js';
 /** @import {Affected, Child, MapLink, Peer} from '../types.js' */
 
 /** A table shows this many rows, and counts the rest. */
-export const maxRows = 200;
+const maxRows = 200;
 
 /** @type {Record<string, string>} */
 const tones = {

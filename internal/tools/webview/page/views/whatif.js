@@ -17,6 +17,7 @@ export async function whatif(params) {
   ]);
   const {link, node, srlg} = Object.fromEntries(params);
   if (!link && !node && !srlg) return {content: [fields, muted('Click a link or a node on the map, or name it here. The network is not touched.')]};
+  if (srlg && !/^\d+$/.test(srlg)) return {content: [fields, callout('bad', `The SRLG "${srlg}" is not a number.`)]};
   const ends = link?.split(',').map((end) => end.trim()) ?? [];
   /** @type {Outage} */
   const failure = {
