@@ -8,7 +8,7 @@ export const camera = {x: 0, y: 0, scale: 100, width: 1, height: 1};
 const minScale = 0.5;
 const maxScale = 1500;
 /** Pixels left free round a fitted map, for names and controls. */
-const margin = 70;
+const margin = 80;
 
 /** @param {Point} p */
 export const toScreen = (p) => ({x: (p.x - camera.x) * camera.scale + camera.width / 2, y: (p.y - camera.y) * camera.scale + camera.height / 2});

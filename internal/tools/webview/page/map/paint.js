@@ -36,6 +36,7 @@ export function paint(context, marks, hovered) {
   const away = awayNodes();
   for (const node of visible) paintNode(pen, node, marks, away.has(node.name), named.has(node.name) ? 1 : Math.sqrt(opacity));
   for (const link of down.slice(0, maxNames)) pen.cross(shapeOf(link).middle);
+  if (camera.scale < crowded) reserveBusyLinks(pen);
   paintNames(pen, visible, named, Math.sqrt(opacity));
   for (const share of route) {
     const link = linkOf(share);
@@ -84,6 +85,17 @@ function paintShare(pen, share) {
   if (Math.hypot(to.x - from.x, to.y - from.y) > 28) {
     pen.arrow(middle, Math.atan2(to.y - from.y, to.x - from.x), 6);
     pen.reserve(middle, 8, 8);
+  }
+}
+
+/**
+ * Keeps names off the amber and red links. On a crowded map, one name would hide a whole link.
+ * @param {Pen} pen
+ */
+function reserveBusyLinks(pen) {
+  for (const link of cluster.map.links.filter((each) => ['high', 'full'].includes(loadTone(Math.max(...loads(each)), 1)))) {
+    const {a, b} = shapeOf(link);
+    for (const along of [0.25, 0.5, 0.75]) pen.reserve({x: a.x + along * (b.x - a.x), y: a.y + along * (b.y - a.y)}, 4, 4);
   }
 }
 

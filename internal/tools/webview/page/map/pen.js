@@ -108,6 +108,8 @@ export class Pen {
       .sort((a, b) => crossings(a) - crossings(b))
       .find((centre) => this.reserve(centre, width + padding, size + padding));
     if (!place) return;
+    // Two names that touch would read as one.
+    for (const side of [-1, 1]) this.reserve({x: place.x + side * (width / 2 + 10), y: place.y}, 8, size);
     c.setLineDash([]);
     Object.assign(c, {strokeStyle: this.colour('ground'), lineWidth: 4, fillStyle: this.colour(colour)});
     c.strokeText(text, place.x, place.y);
