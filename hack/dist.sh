@@ -1,8 +1,9 @@
 #!/usr/bin/env bash
 # Builds a release in dist/: the programs for each platform, the chart, install.yaml and checksums.
 #
-#   VERSION  by default the chart's
-#   IMAGE    the repository that install.yaml uses; by default the chart's
+#   VERSION    by default the chart's
+#   IMAGE      the repository that install.yaml uses; by default the chart's
+#   PLATFORMS  such as "linux/amd64 darwin/arm64"; by default all four
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
@@ -14,7 +15,7 @@ export CGO_ENABLED=0
 rm -rf dist
 mkdir dist
 
-for platform in linux/amd64 linux/arm64 darwin/amd64 darwin/arm64; do
+for platform in ${PLATFORMS:-linux/amd64 linux/arm64 darwin/amd64 darwin/arm64}; do
   name=pce-operator-$version-${platform/\//-}
   echo "building $name" >&2
   GOOS=${platform%/*} GOARCH=${platform#*/} go build -trimpath -o "dist/$name/" \
