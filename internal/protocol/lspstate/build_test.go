@@ -10,12 +10,7 @@ import (
 
 var head, tail = netip.MustParseAddr("192.0.2.1"), netip.MustParseAddr("192.0.2.4")
 
-func labels(values ...uint32) (hops []pcep.Hop) {
-	for _, label := range values {
-		hops = append(hops, pcep.Hop{Subobject: pcep.SRLabel(label)})
-	}
-	return hops
-}
+func labels(values ...uint32) []pcep.Hop { return LabelRoute(values) }
 
 func bandwidth(bits float32) *pcep.Bandwidth { return &pcep.Bandwidth{BytesPerSecond: bits / 8} }
 

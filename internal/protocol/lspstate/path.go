@@ -111,6 +111,14 @@ func (p *Path) Route() []pcep.Hop {
 	return p.ERO
 }
 
+// CurrentRoute is Route, but the ERO for a path that is down, whose RRO is that of a path that is gone.
+func (p *Path) CurrentRoute() []pcep.Hop {
+	if p.State == pcep.OperDown {
+		return p.ERO
+	}
+	return p.Route()
+}
+
 // Bandwidth returns the bit/s that the path takes, at most MaxBandwidth. While an
 // LSP is being resized, that is the greater of its intended and actual bandwidth.
 func (p *Path) Bandwidth() uint64 {

@@ -47,6 +47,14 @@ func segmentOf(h pcep.SRHop) pcep.SRHop {
 	return pcep.SRHop{SID: h.SID}
 }
 
+// LabelRoute returns the SR-ERO of a label stack.
+func LabelRoute(labels []uint32) (hops []pcep.Hop) {
+	for _, label := range labels {
+		hops = append(hops, pcep.Hop{Subobject: pcep.SRLabel(label)})
+	}
+	return hops
+}
+
 // AppendRoute appends hops as the body of an ERO. It appends nothing if they do not fit in one.
 func AppendRoute(b []byte, hops []pcep.Hop) []byte {
 	out, err := pcep.AppendObjects(slices.Grow(b, 4+shortHop*len(hops)), []pcep.Object{{Body: &pcep.ERO{Hops: hops}}})

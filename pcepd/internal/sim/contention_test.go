@@ -49,27 +49,51 @@ func contend(seed uint64, trace func(string, ...any)) *world {
 	}
 	w.network = &settings.Config{}
 	n.configure()
+	n.run(n.receive, n.runEpoch)
+	return w
+}
+
+// run starts the instances and the head ends, and then runs the epochs.
+func (n *contention) run(intercept func(node int, frame pcep.Frame) bool, runEpoch func(first bool)) {
+	w := n.w
 	for range 2 + w.IntN(2) {
 		w.instances = append(w.instances, w.startInstance())
 	}
 	for node := range headEnds {
 		r := w.newRouter(node)
 		r.config.Keepalive, r.config.DeadTimer = 60, 240
-		r.intercept = func(frame pcep.Frame) bool { return n.receive(node, frame) }
+		r.intercept = func(frame pcep.Frame) bool { return intercept(node, frame) }
 		r.boot()
 		w.routers = append(w.routers, r)
 	}
 	w.calm = true
 	w.runFor(5 * time.Second)
 	for e := 0; e < epochs && w.err == nil; e++ {
-		n.runEpoch(e == 0)
+		runEpoch(e == 0)
 	}
-	return w
+}
+
+// runUntilRest runs an epoch's faults, and goes on without them until updates have stopped.
+func (n *contention) runUntilRest() {
+	w := n.w
+	w.runFor(faultTime)
+	w.calm, n.lastUpdate = true, w.now
+	for end := w.now.Add(10 * time.Minute); w.err == nil && w.now.Sub(n.lastUpdate) < restTime; w.runFor(10 * time.Second) {
+		if w.now.After(end) {
+			w.failf("invariant 9: routers obey and nothing changes, yet updates go on")
+		}
+	}
+}
+
+// slowTimers is a configuration in which a long rest takes few steps, and loses no state.
+func slowTimers() *settings.Config {
+	cfg := settings.Default()
+	cfg.AdmitAny, cfg.Keepalive, cfg.DeadTimer, cfg.Policy.StateTimeout = true, 60, 240, time.Hour
+	return cfg
 }
 
 func (n *contention) configure() {
-	w, cfg := n.w, settings.Default()
-	cfg.AdmitAny, cfg.Keepalive, cfg.DeadTimer, cfg.Policy.StateTimeout = true, 60, 240, time.Hour
+	w, cfg := n.w, slowTimers()
 	w.network.Topology, w.network.Intents = nil, nil
 	if !n.epoch.noTopology {
 		w.network.Topology = n.backbone.topology()
@@ -109,14 +133,7 @@ func (n *contention) runEpoch(first bool) {
 			w.after(w.upTo(pick(w, []time.Duration{time.Second, faultTime})), n.disturb)
 		}
 	}
-	w.runFor(faultTime)
-
-	w.calm, n.lastUpdate = true, w.now
-	for end := w.now.Add(10 * time.Minute); w.err == nil && w.now.Sub(n.lastUpdate) < restTime; w.runFor(10 * time.Second) {
-		if w.now.After(end) {
-			w.failf("invariant 9: routers obey and nothing changes, yet updates go on")
-		}
-	}
+	n.runUntilRest()
 	for _, r := range w.routers {
 		w.checkConverged(r)
 	}

@@ -41,25 +41,12 @@ func keepApart(seed uint64, trace func(string, ...any)) *world {
 	}
 	w.network = &settings.Config{}
 	g.configure()
-	for range 2 + w.IntN(2) {
-		w.instances = append(w.instances, w.startInstance())
-	}
-	for node := range headEnds {
-		r := w.newRouter(node)
-		r.config.Keepalive, r.config.DeadTimer, r.intercept = 60, 240, g.count
-		r.boot()
-		w.routers = append(w.routers, r)
-	}
-	w.calm = true
-	w.runFor(5 * time.Second)
-	for e := 0; e < epochs && w.err == nil; e++ {
-		g.runEpoch(e == 0)
-	}
+	g.run(g.count, g.runEpoch)
 	return w
 }
 
 // count sees each message before the router obeys it.
-func (g *groups) count(frame pcep.Frame) bool {
+func (g *groups) count(_ int, frame pcep.Frame) bool {
 	if msg, err := pcep.Decode(frame); err == nil && (msg.Type == pcep.MsgPCUpd || msg.Type == pcep.MsgPCInitiate) {
 		if lsp := pcep.First[*pcep.LSP](msg.Objects); !lsp.Flags.Has(pcep.LSPSync) && pcep.First[*pcep.ERO](msg.Objects) != nil {
 			g.updates, g.lastUpdate = g.updates+1, g.w.now
@@ -69,8 +56,7 @@ func (g *groups) count(frame pcep.Frame) bool {
 }
 
 func (g *groups) configure() {
-	w, cfg := g.w, settings.Default()
-	cfg.AdmitAny, cfg.Keepalive, cfg.DeadTimer, cfg.Policy.StateTimeout = true, 60, 240, time.Hour
+	w, cfg := g.w, slowTimers()
 	w.network.Topology, w.network.Intents = g.backbone.topology(), nil
 	for i, p := range g.pairs {
 		for _, d := range p.members {
@@ -154,13 +140,7 @@ func (g *groups) runEpoch(first bool) {
 	for range w.IntN(6) {
 		w.after(w.upTo(pick(w, []time.Duration{time.Second, faultTime})), g.failOver)
 	}
-	w.runFor(faultTime)
-	w.calm, g.lastUpdate = true, w.now
-	for end := w.now.Add(10 * time.Minute); w.err == nil && w.now.Sub(g.lastUpdate) < restTime; w.runFor(10 * time.Second) {
-		if w.now.After(end) {
-			w.failf("invariant 9: routers obey and nothing changes, yet disjoint groups go on moving")
-		}
-	}
+	g.runUntilRest()
 	if !changed && g.updates > before {
 		w.failf("failovers alone have moved a member of a group")
 	} else if !changed {

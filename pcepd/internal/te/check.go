@@ -21,7 +21,7 @@ func (v *Violation) Error() string {
 	if v.Link == none {
 		return v.reason
 	}
-	return v.n.describe(v.Link) + " " + v.reason
+	return v.n.LinkName(v.Link) + " " + v.reason
 }
 
 var linkFaults = map[Obstacle]string{

@@ -26,8 +26,8 @@ type exclusions struct {
 func (x *exclusions) empty() bool { return x.links == nil && len(x.srlgs) == 0 }
 
 func (x *exclusions) has(n *Network, l ted.LinkIndex) bool {
-	if x.links.has(l) || len(x.srlgs) == 0 {
-		return x.links.has(l)
+	if excluded := x.links.has(l); excluded || len(x.srlgs) == 0 {
+		return excluded
 	}
 	for _, srlgs := range n.srlgsOf(l) {
 		for _, srlg := range srlgs {

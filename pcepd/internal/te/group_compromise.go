@@ -1,7 +1,6 @@
 package te
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -74,10 +73,7 @@ func (g *placer) wanted(m *member) string {
 // asManyAsFit admits members one by one: those that come first, those that have a valid route, and the rest.
 func (g *placer) asManyAsFit(failure error) []*choice {
 	order, chosen := g.all(), g.fixedOnly()
-	slices.SortStableFunc(order, func(i, j int) int {
-		a, b := g.members[i], g.members[j]
-		return cmp.Or(trueFirst(a.first, b.first), trueFirst(a.valid, b.valid))
-	})
+	slices.SortStableFunc(order, func(i, j int) int { return g.members[j].precedence() - g.members[i].precedence() })
 	var admitted []int
 	for _, i := range order {
 		m, err := g.members[i], failure
@@ -98,14 +94,15 @@ func (g *placer) asManyAsFit(failure error) []*choice {
 	return chosen
 }
 
-func trueFirst(a, b bool) int {
-	switch {
-	case a == b:
-		return 0
-	case a:
-		return -1
+// precedence is higher for a member that asManyAsFit admits earlier.
+func (m *member) precedence() (rank int) {
+	if m.first {
+		rank += 2
 	}
-	return 1
+	if m.valid {
+		rank++
+	}
+	return rank
 }
 
 // leastShared lets members share what neither can avoid, such as a head end's one

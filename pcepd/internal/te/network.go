@@ -140,8 +140,8 @@ func (n *Network) build() {
 	n.trees.init(len(n.Nodes))
 }
 
-// describe names a link for people.
-func (n *Network) describe(l ted.LinkIndex) string {
+// LinkName names a link for people.
+func (n *Network) LinkName(l ted.LinkIndex) string {
 	from, to := n.Ends(l)
 	return "the link from " + n.Nodes[from].Name + " to " + n.Nodes[to].Name
 }

@@ -10,8 +10,8 @@ import (
 	"github.com/pce-operator/pce-operator/internal/protocol/lspstate"
 	"github.com/pce-operator/pce-operator/internal/ted"
 	"github.com/pce-operator/pce-operator/pcepd/admin"
+	"github.com/pce-operator/pce-operator/pcepd/internal/control/network"
 	"github.com/pce-operator/pce-operator/pcepd/internal/control/placement"
-	"github.com/pce-operator/pce-operator/pcepd/internal/te"
 	"github.com/pce-operator/pce-operator/pcepd/pcep"
 )
 
@@ -85,7 +85,7 @@ func (t Task) place(ctx context.Context, b *placement.Batch, d *placement.Decisi
 		d.Leave(b.Now, admin.StateNoPath, admin.ReasonUnknownEndPoint, unknown)
 		return
 	}
-	query := te.Query{From: from, To: to, Setup: lsp.Setup, MSD: c.MSD, Constraints: c.Constraints, XRO: c.XRO, IRO: c.IRO}
+	query := network.Query(from, to, lsp.Setup, &c)
 	group, before := b.Groups.OfLSP(b.Router, t.PLSPID, t.Tunnel, c.Groups), d.Update
 	if group != nil && group.Refusal != nil {
 		t.refuse(b, d, lsp, group.Refusal)

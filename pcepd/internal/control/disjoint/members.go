@@ -41,9 +41,7 @@ func (s session) view(id string, n *network.Network) network.Router {
 // track sets where a member is, and where it has been sent.
 func (m *member) track(p pending) {
 	if newest := m.lsp.Newest(); newest != nil {
-		if m.Current = newest.Route(); newest.State == pcep.OperDown {
-			m.Current = newest.ERO
-		}
+		m.Current = newest.CurrentRoute()
 	}
 	if p.awaited {
 		m.Current, m.Leaving = lspstate.ParseRoute([]byte(p.route)), m.Current
@@ -60,7 +58,7 @@ func (r *Registry) reported(n *network.Network, k key, at ref) (member, bool) {
 	m := member{ref: at, lsp: lspstate.Read(at.plspID, pcc.tunnels[at.plspID].Tunnel)}
 	c := m.lsp.Constraints(view.MaxSIDs(m.lsp.Setup))
 	to, known := n.TED.At(m.lsp.Destination)
-	m.Query = te.Query{From: view.HeadEnd(m.lsp.Source), To: to, Setup: m.lsp.Setup, MSD: c.MSD, Constraints: c.Constraints, XRO: c.XRO, IRO: c.IRO}
+	m.Query = network.Query(view.HeadEnd(m.lsp.Source), to, m.lsp.Setup, &c)
 	m.track(pcc.pending[at.plspID])
 	m.Fixed = m.lsp.Delegation != lspstate.IsDelegated && !r.subdelegated(at) || c.Unsupported != nil || !known || !pcc.session.up || pcc.pending[at.plspID].stuck
 	m.away = !pcc.session.up
@@ -105,10 +103,7 @@ func (r *Registry) intended(n *network.Network, name string) (member, bool) {
 		m.Fixed = m.Fixed || pcc.intents[name].stuck || m.away
 	}
 	if len(spec.Labels) > 0 {
-		m.Current, m.Fixed = nil, true
-		for _, label := range spec.Labels {
-			m.Current = append(m.Current, pcep.Hop{Subobject: pcep.SRLabel(label)})
-		}
+		m.Current, m.Fixed = lspstate.LabelRoute(spec.Labels), true
 	}
 	return m, !m.Fixed || len(m.Current) > 0
 }

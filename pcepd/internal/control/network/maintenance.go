@@ -27,7 +27,7 @@ func (n *Network) At(now time.Time) *Network {
 	}
 	t, at := *n.TED, *n
 	// Paths must leave, or may return, anywhere. The graph is the same, and so are its cached trees.
-	t.serial, t.changes = t.serial+1, append(slices.Clone(t.changes[max(0, len(t.changes)-maxChanges+1):]), Change{All: true})
+	t.follows(n.TED, Change{All: true})
 	t.outOfUse = nil
 	for _, m := range open {
 		t.outOfUse = append(t.outOfUse, outOfUse{Maintenance: m})

@@ -9,9 +9,11 @@ import (
 	"net/netip"
 	"slices"
 
+	"github.com/pce-operator/pce-operator/internal/protocol/lspstate"
 	"github.com/pce-operator/pce-operator/internal/settings"
 	"github.com/pce-operator/pce-operator/internal/ted"
 	"github.com/pce-operator/pce-operator/pcepd/internal/te"
+	"github.com/pce-operator/pce-operator/pcepd/pcep"
 )
 
 // Network is one TED and one configuration, indexed. It never changes.
@@ -69,6 +71,11 @@ func (n *Network) Paths() *te.Network {
 		return nil
 	}
 	return n.TED.Network
+}
+
+// Query returns the search for the constraints of a report or a request.
+func Query(from, to ted.NodeIndex, setup pcep.SetupType, c *lspstate.Constraints) te.Query {
+	return te.Query{From: from, To: to, Setup: setup, MSD: c.MSD, Constraints: c.Constraints, XRO: c.XRO, IRO: c.IRO}
 }
 
 // NodeOf returns the node of the PCC with an ID and an address, or ted.None: the

@@ -33,9 +33,6 @@ type Change struct {
 	All bool
 }
 
-// Any reports whether any path is affected.
-func (c Change) Any() bool { return c.All || len(c.Worse) > 0 }
-
 // Next returns the version that follows t, which may be nil. Without a graph it is nil.
 func (t *TED) Next(g *ted.Graph) *TED {
 	if g == nil {
@@ -55,15 +52,20 @@ func (t *TED) Next(g *ted.Graph) *TED {
 		for _, id := range difference.Worse {
 			change.Worse[DigestOf(id)] = true
 		}
-		next.serial, next.first = t.serial+1, t.first
+		next.follows(t, change)
 		if next.outOfUse = t.outOfUse; len(next.outOfUse) > 0 {
 			next.applyMaintenances()
 		}
-		next.changes = append(slices.Clone(t.changes[max(0, len(t.changes)-maxChanges+1):]), change)
 	} else {
 		next.first = new(int)
 	}
 	return next
+}
+
+// follows makes a TED that is not shared yet the version after another.
+func (t *TED) follows(before *TED, change Change) {
+	kept := before.changes[max(0, len(before.changes)-maxChanges+1):]
+	t.first, t.serial, t.changes = before.first, before.serial+1, append(slices.Clone(kept), change)
 }
 
 // Since returns what has changed since an earlier version. Either may be nil.

@@ -5,7 +5,6 @@ package placement
 import (
 	"context"
 	"errors"
-	"fmt"
 	"slices"
 
 	"github.com/pce-operator/pce-operator/internal/protocol/lspstate"
@@ -166,11 +165,8 @@ func (p *placing) survey(u Update) (awaited bool) {
 	case awaited:
 		p.current.ERO, p.booking.Settled = lspstate.ParseRoute(promise.Route), bandwidth.OfPromise(p.n, promise)
 		p.Resize = promise.Bits != p.Query.Bandwidth
-	case newest == nil:
-	case newest.State == pcep.OperDown: // its RRO is that of a path that is gone
-		p.current.ERO = newest.ERO
-	default:
-		p.current.ERO = newest.Route()
+	case newest != nil:
+		p.current.ERO = newest.CurrentRoute()
 	}
 	if len(p.current.ERO) > 0 {
 		p.current.Route = p.n.Follow(p.Query.From, p.current.ERO)
@@ -183,21 +179,13 @@ func (p *placing) search(ctx context.Context) (te.Path, error) {
 	case p.Group != nil:
 		return p.searchInGroup(ctx)
 	case len(p.Labels) > 0:
-		hops := labelHops(p.Labels)
+		hops := lspstate.LabelRoute(p.Labels)
 		return te.Path{ERO: hops, Route: p.n.Follow(p.Query.From, hops)}, nil
 	case len(p.Nodes) > 0:
 		return p.n.Through(ctx, p.Query, p.Nodes)
 	default:
 		return p.n.Search(ctx, p.Query)
 	}
-}
-
-func labelHops(labels []uint32) []pcep.Hop {
-	hops := make([]pcep.Hop, len(labels))
-	for i, label := range labels {
-		hops[i] = pcep.Hop{Subobject: pcep.SRLabel(label)}
-	}
-	return hops
 }
 
 // prepare works out what sending a path would promise and book.
@@ -228,9 +216,4 @@ func obstacleOf(none *te.NoPath) admin.Reason {
 		return admin.ReasonExplicitPath
 	}
 	return admin.Reason(none.Obstacle.String())
-}
-
-func linkName(n *te.Network, link ted.LinkIndex) string {
-	from, to := n.Ends(link)
-	return fmt.Sprintf("the link from %s to %s", n.Nodes[from].Name, n.Nodes[to].Name)
 }

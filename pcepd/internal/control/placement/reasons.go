@@ -16,7 +16,7 @@ func (p *placing) fault() (admin.Reason, string) {
 	switch {
 	case len(p.current.ERO) == 0:
 		return admin.ReasonFirstPath, "the LSP had no path"
-	case len(p.Labels) > 0 && lspstate.SameRoute(p.current.ERO, labelHops(p.Labels)):
+	case len(p.Labels) > 0 && lspstate.SameRoute(p.current.ERO, lspstate.LabelRoute(p.Labels)):
 		return "", ""
 	case len(p.Labels) > 0:
 		return admin.ReasonIntentChanged, "the LSP did not have the intent's labels"
@@ -37,7 +37,7 @@ func (p *placing) fault() (admin.Reason, string) {
 		return admin.ReasonMaintenance, "the LSP was in the way of maintenance " + p.Router.TED.Maintenances(p.current.Route)
 	case violation.Obstacle == te.NoBandwidth && !p.Resize && p.Load.IsOverbooked(violation.Link):
 		p.booking.Relieves = violation.Link
-		return admin.ReasonLinkOverbooked, linkName(p.n, violation.Link) + " was overbooked"
+		return admin.ReasonLinkOverbooked, p.n.LinkName(violation.Link) + " was overbooked"
 	default:
 		return admin.ReasonConstraintBroken, violation.Error()
 	}

@@ -8,6 +8,7 @@ import (
 	"github.com/pce-operator/pce-operator/internal/storage/store"
 	"github.com/pce-operator/pce-operator/internal/ted"
 	"github.com/pce-operator/pce-operator/pcepd/internal/control/bandwidth"
+	"github.com/pce-operator/pce-operator/pcepd/internal/control/network"
 	"github.com/pce-operator/pce-operator/pcepd/internal/control/placement"
 	"github.com/pce-operator/pce-operator/pcepd/internal/te"
 	"github.com/pce-operator/pce-operator/pcepd/pcep"
@@ -74,17 +75,16 @@ func (r *Request) Answer(ctx context.Context, b *placement.Batch, db *bandwidth.
 
 // query also returns the NO-PATH-VECTOR of the ends that are unknown.
 func (r *Request) query(n *te.Network) (te.Query, uint32) {
-	c := &r.Constraints
-	q := te.Query{Setup: r.RP.SetupType(), MSD: c.MSD, Constraints: c.Constraints, XRO: c.XRO, IRO: c.IRO}
 	var vector uint32
-	var ok bool
-	if q.From, ok = n.At(r.EndPoints.Source); !ok {
+	from, ok := n.At(r.EndPoints.Source)
+	if !ok {
 		vector |= unknownSource
 	}
-	if q.To, ok = n.At(r.EndPoints.Destination); !ok {
+	to, ok := n.At(r.EndPoints.Destination)
+	if !ok {
 		vector |= unknownDestination
 	}
-	return q, vector
+	return network.Query(from, to, r.RP.SetupType(), &r.Constraints), vector
 }
 
 func (r *Request) search(ctx context.Context, b *placement.Batch, q te.Query) (te.Path, uint32, error) {

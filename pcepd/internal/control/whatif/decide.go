@@ -5,6 +5,7 @@ import (
 
 	"github.com/pce-operator/pce-operator/internal/protocol/lspstate"
 	"github.com/pce-operator/pce-operator/pcepd/admin"
+	"github.com/pce-operator/pce-operator/pcepd/internal/control/network"
 	"github.com/pce-operator/pce-operator/pcepd/internal/control/placement"
 	"github.com/pce-operator/pce-operator/pcepd/internal/te"
 )
@@ -85,9 +86,9 @@ func (s *Study) problem(sub subject, lsp *lspstate.LSP) (p placement.Problem, ok
 		p.Group = s.groups.OfIntent(router, lsp.Name, sub.plspID, sub.tunnel)
 	} else {
 		c := lsp.Constraints(router.MaxSIDs(lsp.Setup))
-		q.MSD, q.Constraints, q.XRO, q.IRO = c.MSD, c.Constraints, c.XRO, c.IRO
-		q.To, ok = router.TED.At(lsp.Destination)
-		ok, p.Group = ok && c.Unsupported == nil, s.groups.OfLSP(router, sub.plspID, sub.tunnel, c.Groups)
+		to, known := router.TED.At(lsp.Destination)
+		p.Query = network.Query(q.From, to, lsp.Setup, &c)
+		ok, p.Group = known && c.Unsupported == nil, s.groups.OfLSP(router, sub.plspID, sub.tunnel, c.Groups)
 	}
 	return p, ok && (p.Group == nil || p.Group.Refusal == nil && !p.Group.Behind)
 }
