@@ -3,6 +3,7 @@
 package network
 
 import (
+	"bytes"
 	"cmp"
 	"crypto/sha256"
 	"fmt"
@@ -64,6 +65,15 @@ func (n *Network) Intent(lspName string) *settings.Intent { return n.intents[lsp
 
 // IntentsFrom returns the LSP names of the intents that begin at a node.
 func (n *Network) IntentsFrom(node string) []string { return n.headed[node] }
+
+// IntentsInGroup returns the LSP names of the intents of a disjoint group, in the order of the intents' names.
+func (n *Network) IntentsInGroup(group string) []string { return n.grouped[group] }
+
+// MayBeIntent reports whether an LSP's name has the form that lspName gives.
+func MayBeIntent(name []byte) bool {
+	const suffix = len("-0123abcd")
+	return len(name) > suffix && string(bytes.TrimRight(name[len(name)-suffix:], "0123456789abcdef")) == "-"
+}
 
 // Paths returns the network to search, or nil without a topology.
 func (n *Network) Paths() *te.Network {

@@ -7,6 +7,7 @@ import (
 
 	"github.com/pce-operator/pce-operator/internal/protocol/lspstate"
 	"github.com/pce-operator/pce-operator/internal/settings"
+	"github.com/pce-operator/pce-operator/internal/storage/store"
 	"github.com/pce-operator/pce-operator/internal/ted"
 	"github.com/pce-operator/pce-operator/pcepd/pcep"
 )
@@ -31,6 +32,11 @@ func (r Router) In(n *Network) Router {
 	r.Network, r.Node = n, n.NodeOf(r.ID, r.Address)
 	r.Declared, _ = n.Settings.Match(r.ID, r.Address)
 	return r
+}
+
+// Stored returns a PCC as any instance can see it. Of its capabilities it has only the limits on SIDs.
+func (n *Network) Stored(id string, status *store.Status) Router {
+	return Router{ID: id, Address: status.Addr(), Capabilities: Capabilities{msd: int(status.MSD), srv6MSD: int(status.SRv6MSD)}}.In(n)
 }
 
 // NodeName returns the name of the PCC's node, or "".
@@ -62,6 +68,20 @@ func (r Router) HeadEnd(source netip.Addr) ted.NodeIndex {
 		}
 	}
 	return r.Node
+}
+
+// MaxSIDs returns the most SIDs that the PCC can impose on a path, or 0 for any
+// number. For SRv6 the IGP's word counts before the Open's (RFC 9603 section 5.1).
+func (r Router) MaxSIDs(setup pcep.SetupType) int {
+	switch {
+	case setup == pcep.SetupSR:
+		return r.maxLabels()
+	case setup != pcep.SetupSRv6:
+		return 0
+	case r.Node != ted.None:
+		return cmp.Or(int(r.TED.Nodes[r.Node].SRv6MSD), r.srv6MSD)
+	}
+	return r.srv6MSD
 }
 
 // maxLabels returns the most labels that the PCC can be sent, or 0 for any. RFC 8664
@@ -108,4 +128,9 @@ func CapabilitiesOf(open *pcep.Open, flags pcep.StatefulFlags) Capabilities {
 		c.msd = int(sr.MSD)
 	}
 	return c
+}
+
+// Limits returns store.Status.MSD and SRv6MSD.
+func (c Capabilities) Limits() (msd, srv6MSD uint8) {
+	return uint8(Router{Node: ted.None, Capabilities: c}.maxLabels()), uint8(c.srv6MSD)
 }
