@@ -8,7 +8,7 @@ import (
 )
 
 // Whatever two messages a router sends, each stored report is a valid report, the
-// scans agree with Read, and the update for an LSP that we would steer encodes.
+// scans agree with Read, and the update for an LSP that the PCE would control encodes.
 func FuzzStoredReports(f *testing.F) {
 	rich := withBindings(report(1, &pcep.Association{Type: 6, Source: head}, bandwidth(8), rro, algorithm(0, 0), bound(4, 16)), bindingTLV(0, 1111))
 	first, _ := rich.AppendBinary(nil)

@@ -19,7 +19,7 @@ type intents struct {
 func newIntents(stored []store.Intent) intents {
 	in := intents{records: map[string]*store.Intent{}, named: map[uint32]string{}}
 	for _, record := range stored {
-		// PLSP-IDs may have been dealt anew, so the LSP is found by its name again.
+		// PLSP-IDs may have been assigned anew, so the LSP is found by its name again.
 		record.PLSPID = 0
 		in.records[record.LSPName] = &record
 	}

@@ -17,7 +17,7 @@ import (
 // maxJobRequests bounds a job, and so a commit.
 const maxJobRequests = 256
 
-// ErrAskAgain ends a session whose router was turned away for want of a topology.
+// ErrAskAgain ends a session whose router got NO-PATH because the PCE had no topology.
 // FRR asks again only on a new session.
 var ErrAskAgain = errors.New("there is a topology now, for the requests that got NO-PATH without one")
 
@@ -25,26 +25,27 @@ var ErrAskAgain = errors.New("there is a topology now, for the requests that got
 type requester struct {
 	*env
 	// Requests for bandwidth wait for etcd, and must not hold up the plain ones.
-	plain, reserving lane
+	plain, reserving requestQueue
 	replies          requests.Replies
 	// proposed waits for admission. It was computed on proposedOn.
 	proposed   []requests.Answer
 	proposedOn *network.TED
-	// turnedAway means that the router was told that the PCE has no topology.
-	turnedAway bool
+	// toldNoTopology means that the router was told that the PCE has no topology.
+	toldNoTopology bool
 }
 
-type lane struct {
+// requestQueue is a queue, and the job that works on it.
+type requestQueue struct {
 	requests.Queue
 	// busy means that a job, or its answers, are under way. With grouped, that job needs etcd.
 	busy, grouped bool
 }
 
-func (l *lane) ready() bool { return !l.busy && l.Ready() }
+func (q *requestQueue) ready() bool { return !q.busy && q.Ready() }
 
-func (l *lane) release() {
-	l.busy = false
-	l.Release()
+func (q *requestQueue) release() {
+	q.busy = false
+	q.Release()
 }
 
 func newRequester(e *env, plan *store.Plan) *requester {
@@ -56,11 +57,11 @@ func (r *requester) receive(msg pcep.Message, size int) {
 	r.out.Errors = append(r.out.Errors, faults...)
 	r.dirty = r.replies.Replace(list) || r.dirty
 	for _, request := range list {
-		l := &r.plain
+		q := &r.plain
 		if request.NeedsEtcd() {
-			l = &r.reserving
+			q = &r.reserving
 		}
-		if !l.Add(request) {
+		if !q.Add(request) {
 			r.out.Messages = append(r.out.Messages, request.Unavailable())
 		}
 	}
@@ -77,34 +78,34 @@ func (r *requester) moved() {
 }
 
 // stalled returns the queues that wait for something that may never come.
-func (r *requester) stalled() []*lane {
+func (r *requester) stalled() []*requestQueue {
 	switch {
 	case r.router.TED == nil:
-		return []*lane{&r.plain, &r.reserving}
+		return []*requestQueue{&r.plain, &r.reserving}
 	case r.router.TED.Limited, r.reserving.busy && r.reserving.grouped:
-		return []*lane{&r.reserving}
+		return []*requestQueue{&r.reserving}
 	}
 	return nil
 }
 
 func (r *requester) deadline() (deadline time.Time) {
-	for _, l := range r.stalled() {
-		deadline = session.Earliest(deadline, l.Deadline())
+	for _, q := range r.stalled() {
+		deadline = session.Earliest(deadline, q.Deadline())
 	}
 	return deadline
 }
 
 // advance gives up on requests that have waited too long, and starts the jobs that need no load.
 func (r *requester) advance() error {
-	for _, l := range r.stalled() {
-		answers := l.Expire(r.now)
+	for _, q := range r.stalled() {
+		answers := q.Expire(r.now)
 		r.out.Messages = append(r.out.Messages, answers...)
-		r.turnedAway = r.turnedAway || len(answers) > 0 && r.router.TED == nil
+		r.toldNoTopology = r.toldNoTopology || len(answers) > 0 && r.router.TED == nil
 	}
 	if r.router.TED == nil {
 		return nil
 	}
-	if r.turnedAway {
+	if r.toldNoTopology {
 		return ErrAskAgain
 	}
 	if r.plain.ready() {
@@ -121,36 +122,36 @@ func (r *requester) due() bool {
 	return r.reserving.ready() && r.router.TED != nil && r.router.TED.Limited
 }
 
-func (r *requester) job(l *lane, needsLoad bool) *Job {
-	list, db := l.Take(maxJobRequests), r.shared.Bandwidth
+func (r *requester) job(q *requestQueue, needsLoad bool) *Job {
+	list, db := q.Take(maxJobRequests), r.shared.Bandwidth
 	job, answers := r.newJob(len(list), needsLoad), make([]requests.Answer, len(list))
 	job.decide = func(ctx context.Context, i int) { answers[i] = list[i].Answer(ctx, &job.batch, db) }
-	job.finish = func() { r.answered(l, job, answers[:job.done]) }
+	job.finish = func() { r.answered(q, job, answers[:job.done]) }
 	// A disjoint path must go round all that other instances have committed.
-	l.busy, l.grouped = true, slices.ContainsFunc(list, func(r *requests.Request) bool { return len(r.Constraints.Groups) > 0 })
-	job.CatchUp = job.CatchUp || l.grouped
+	q.busy, q.grouped = true, slices.ContainsFunc(list, func(r *requests.Request) bool { return len(r.Constraints.Groups) > 0 })
+	job.CatchUp = job.CatchUp || q.grouped
 	return job
 }
 
-func (r *requester) answered(l *lane, job *Job, answers []requests.Answer) {
+func (r *requester) answered(q *requestQueue, job *Job, answers []requests.Answer) {
 	var proposed []requests.Answer
 	for _, a := range answers {
 		if a.Booking != nil {
 			proposed = append(proposed, a)
 		} else {
-			r.send(l, a.Request, a.Message)
+			r.send(q, a.Request, a.Message)
 		}
 	}
-	if l.Moved(r.now); len(proposed) == 0 {
-		l.release()
+	if q.Moved(r.now); len(proposed) == 0 {
+		q.release()
 	} else {
 		r.proposed, r.proposedOn = proposed, job.batch.Router.TED
 	}
 }
 
-func (r *requester) send(l *lane, request *requests.Request, answer pcep.Message) {
+func (r *requester) send(q *requestQueue, request *requests.Request, answer pcep.Message) {
 	if !request.Done() {
-		l.Finish(request)
+		q.Finish(request)
 		r.out.Messages = append(r.out.Messages, answer)
 	}
 }

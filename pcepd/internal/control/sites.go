@@ -33,9 +33,9 @@ func (s *Shared) merge(values map[string][]byte, reset bool) (own map[string][]b
 // priority has done its own, and its moves are known here. Two sites that reviewed
 // together would both leave an overbooked link, both return to it, and so on.
 func (l *lsps) yieldsToPrimary() bool {
-	const patience = 3 * reviewInterval
+	const wait = 3 * reviewInterval
 	if l.yielded = !l.yielded && l.shared.Groups.Outranked(); l.yielded {
-		l.nextReview = l.now.Add(patience)
+		l.nextReview = l.now.Add(wait)
 	}
 	return l.yielded
 }

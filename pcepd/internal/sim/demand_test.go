@@ -42,8 +42,8 @@ const (
 	intended
 )
 
-// steered reports whether the PCE may move the LSP.
-func (d *demand) steered() bool {
+// controlled reports whether the PCE may move the LSP.
+func (d *demand) controlled() bool {
 	return d.kind == delegated && !d.revoked || d.kind == intended && !d.deleted
 }
 

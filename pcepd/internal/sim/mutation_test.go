@@ -31,7 +31,7 @@ func TestBrokenInvariantsAreCaught(t *testing.T) {
 			"\t\tif w.head.Claim != w.next.Claim {\n\t\t\treturn ErrFenced\n\t\t}\n\t\tw.plan[0].Expect = r.Found\n\t\treturn nil\n",
 		},
 		{
-			"9: a promise is charged on top of the report that fulfils it", "../control/bandwidth/account.go",
+			"9: a promise is counted on top of the report that fulfils it", "../control/bandwidth/account.go",
 			"p.extra.addExcess(more, held[plspID])", "p.extra.addExcess(more, nil)",
 		},
 		{

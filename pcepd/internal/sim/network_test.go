@@ -72,7 +72,7 @@ func (w *world) checkLabels(r *router, version pcep.DBVersion, entries []labelsy
 }
 
 // checkNetwork holds once the faults have ended: each router has the PCE's
-// labels, each intent one LSP or none, and each circuit leads to its end.
+// labels, each intent one LSP or none, and each PCECC LSP leads to its end.
 func (w *world) checkNetwork() {
 	hops := 0
 	for n, r := range w.routers {
@@ -100,7 +100,7 @@ func (w *world) checkNetwork() {
 		if len(made) != paths || len(plan.Intents) != 1 || plan.Intents[0].Phase != string(phase) {
 			w.failf("in the end %s has %d paths for %+v: %+v", r.id, len(made), intent, plan.Intents)
 		} else if paths == 1 && intent.SetupType == pcep.SetupPCECC {
-			hops -= w.followCircuit(r, &made[0])
+			hops -= w.followLabels(r, &made[0])
 		}
 	}
 	if hops != 0 {
@@ -108,8 +108,8 @@ func (w *world) checkNetwork() {
 	}
 }
 
-// followCircuit returns how many routers a packet passes.
-func (w *world) followCircuit(r *router, path *lspsync.Path) int {
+// followLabels returns how many routers a packet passes.
+func (w *world) followLabels(r *router, path *lspsync.Path) int {
 	ids, _ := path.LSP.Identifiers()
 	var label uint32
 	for passed := 1; passed <= nodes; passed++ {
@@ -119,13 +119,13 @@ func (w *world) followCircuit(r *router, path *lspsync.Path) int {
 			break
 		}
 		if label = entries[i].Out; label == 0 && r == w.routers[ids.Endpoint.As4()[3]-1] {
-			w.saw("circuit followed")
+			w.saw("labels followed")
 			return passed
 		} else if label == 0 {
 			break
 		}
 		r = w.routers[entries[i].NextHop.As4()[3]-1]
 	}
-	w.failf("in the end the circuit of %+v breaks at %s: %v", ids, r.id, r.core.Labels.Entries())
+	w.failf("in the end the PCECC LSP %+v breaks at %s: %v", ids, r.id, r.core.Labels.Entries())
 	return 0
 }

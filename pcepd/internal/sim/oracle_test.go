@@ -134,7 +134,7 @@ func (n *contention) fits(d *demand, f *flow, others *matrix[float64]) bool {
 	return true
 }
 
-// checkRest holds once updates have stopped: no LSP that the PCE steers has a
+// checkRest holds once updates have stopped: no LSP that the PCE controls has a
 // better place to be, and no more were moved off a link than had to be.
 func (n *contention) checkRest() {
 	for _, d := range n.demands {
@@ -144,7 +144,7 @@ func (n *contention) checkRest() {
 		if _, exists := n.pathOf(d); d.deleted && exists {
 			n.w.failf("at rest the router still has the LSP of the deleted %+v", *d)
 		}
-		if d.steered() && !n.epoch.noTopology {
+		if d.controlled() && !n.epoch.noTopology {
 			n.checkPlace(d)
 		}
 	}

@@ -51,7 +51,7 @@ func TestSimulation(t *testing.T) {
 	runSeeds(t, simulate, []string{
 		"Full sync", "Delta sync", "Skipped sync", "resync", "PCErr 20/5", "fenced", "state timeout", "wrap-around",
 		"crash at a write", "write timed out yet committed", "frozen owner", "PCC reboot", "etcd wiped", "damaged chunk",
-		"Full label sync", "Delta label sync", "Skipped label sync", "PCErr 252/5", "booking lost", "circuit followed",
+		"Full label sync", "Delta label sync", "Skipped label sync", "PCErr 252/5", "booking lost", "labels followed",
 	})
 }
 

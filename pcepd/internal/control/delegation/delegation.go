@@ -33,7 +33,7 @@ func (t Task) Decide(ctx context.Context, b *placement.Batch) (d placement.Decis
 	lsp := lspstate.Read(t.PLSPID, t.Tunnel)
 	d.Update, _ = t.Update.Observe(b.Now, &lsp, t.Tunnel, resized(&lsp) || failed(&lsp))
 	if lsp.Delegation != lspstate.IsDelegated {
-		// A router that is handed an LSP back, and delegates it again at once, meets the back-off.
+		// A router that delegates an LSP again as soon as it is returned meets the back-off.
 		if !d.Update.BackingOff(returning, b.Now) {
 			d.Update = d.Update.Withdrawn(b.Now)
 		}
@@ -52,9 +52,9 @@ func (t Task) Decide(ctx context.Context, b *placement.Batch) (d placement.Decis
 	case constraints.Unsupported != nil:
 		t.refuse(b, &d, &lsp, constraints.Unsupported)
 	case lsp.Setup == pcep.SetupSRv6 && !b.Router.SRv6:
-		t.handBack(b, &d, &lsp, "the LSP is SRv6, which the router's Open does not list")
+		t.returnDelegation(b, &d, &lsp, "the LSP is SRv6, which the router's Open does not list")
 	case !lsp.Destination.IsValid() || lsp.Destination.IsUnspecified():
-		t.handBack(b, &d, &lsp, "the router's report does not say where the LSP ends")
+		t.returnDelegation(b, &d, &lsp, "the router's report does not say where the LSP ends")
 	case b.Router.TED == nil:
 		d.Unplaced = true
 		d.Leave(b.Now, admin.StateNoPath, admin.ReasonNoTopology, "the PCE has no topology")
@@ -64,9 +64,9 @@ func (t Task) Decide(ctx context.Context, b *placement.Batch) (d placement.Decis
 	return d
 }
 
-// handBack lets the router turn to another PCE, or to its own computation (RFC 8231 section 5.7.1).
+// returnDelegation lets the router turn to another PCE, or to its own computation (RFC 8231 section 5.7.1).
 // It is said once for each report that delegates the LSP.
-func (t Task) handBack(b *placement.Batch, d *placement.Decision, lsp *lspstate.LSP, cause string) {
+func (t Task) returnDelegation(b *placement.Batch, d *placement.Decision, lsp *lspstate.LSP, cause string) {
 	if d.Update.Request != returning || d.Update.AskedOn != placement.Fingerprint(t.Tunnel) {
 		b.Ask(d, placement.Request{ID: returning, PLSPID: lsp.PLSPID, Name: lsp.Name, Reason: admin.ReasonUnsupported, Detail: cause, Message: lsp.Return(0)})
 	}

@@ -23,9 +23,9 @@ func update(lsp *lspstate.LSP, move *placement.Move) pcep.Message {
 	return m
 }
 
-// refuse hands an LSP back. An error in its association is told as well (RFC 8697 section 6.4).
+// refuse returns a delegation. An error in its association is told as well (RFC 8697 section 6.4).
 func (t Task) refuse(b *placement.Batch, d *placement.Decision, lsp *lspstate.LSP, fault *pcep.Error) {
-	t.handBack(b, d, lsp, fault.Cause)
+	t.returnDelegation(b, d, lsp, fault.Cause)
 	if d.Step != nil && (fault.Code.Type() == pcep.ErrCannotJoin.Type() || fault.Code == pcep.ErrDisjointnessMissing || fault.Code == pcep.ErrIncompatibleObjective) {
 		d.Step.Error = &pcep.Error{Code: fault.Code, LSP: &pcep.LSP{PLSPID: lsp.PLSPID}, Cause: fault.Cause}
 	}

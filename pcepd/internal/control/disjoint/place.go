@@ -67,19 +67,19 @@ func (g *Group) Place(ctx context.Context, n *te.Network, load *bandwidth.Draft,
 		return g.followPrimary(n, self), nil
 	}
 	if g.sites.CutOff {
-		if p, held := g.holdStill(ctx, n, self); held {
+		if p, held := g.keepIfDisjoint(ctx, n, self); held {
 			return p, nil
 		}
 	}
 	group := te.Group{Members: slices.Insert(g.Others(n, load), g.self, self), Diversity: g.Diversity, Strict: g.Strict}
 	placed, err := n.Place(ctx, group)
 	// A working LSP gets its best path only if that leaves as much room for protection.
-	if err == nil && g.protection && apartness(placed) < len(placed)*bits.OnesCount8(uint8(g.Diversity)) {
+	if err == nil && g.protection && achievedKinds(placed) < len(placed)*bits.OnesCount8(uint8(g.Diversity)) {
 		for i := range group.Members {
 			group.Members[i].First = false
 		}
 		var level []te.Placement
-		if level, err = n.Place(ctx, group); err == nil && apartness(level) > apartness(placed) {
+		if level, err = n.Place(ctx, group); err == nil && achievedKinds(level) > achievedKinds(placed) {
 			placed = level
 		}
 	}
@@ -89,7 +89,7 @@ func (g *Group) Place(ctx context.Context, n *te.Network, load *bandwidth.Draft,
 	return Placement{placed[g.self], Status(self, placed[g.self])}, nil
 }
 
-func apartness(placed []te.Placement) (kinds int) {
+func achievedKinds(placed []te.Placement) (kinds int) {
 	for _, p := range placed {
 		kinds += bits.OnesCount8(uint8(p.Achieved))
 	}

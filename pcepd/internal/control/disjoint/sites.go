@@ -98,9 +98,9 @@ func (g *Group) followPrimary(n *te.Network, self te.Member) Placement {
 	return p
 }
 
-// holdStill keeps a member that is sound and apart from the others, as they
-// stand. A site that is cut off moves nothing to improve a group that it shares.
-func (g *Group) holdStill(ctx context.Context, n *te.Network, self te.Member) (p Placement, held bool) {
+// keepIfDisjoint keeps a member whose path is valid, and disjoint from the
+// others' current paths. A site that is cut off moves nothing to improve a group that it shares.
+func (g *Group) keepIfDisjoint(ctx context.Context, n *te.Network, self te.Member) (p Placement, held bool) {
 	if len(self.Current) == 0 || n.Check(self.Query, n.Follow(self.From, self.Current)) != nil {
 		return p, false
 	}

@@ -129,7 +129,7 @@ func (p *placing) conclude(d *Decision, next Move) *Move {
 		reason, detail := p.whyStay(d.Starved)
 		d.Leave(p.Now, admin.StateOnPath, reason, detail)
 		return p.prepare(p.current)
-	case p.blind(next):
+	case p.restsOnStaleTED(next):
 		d.Unplaced = true
 		d.Leave(p.Now, admin.StateOnPath, admin.ReasonStaleTopology, "the PCE has lost sight of this part of the network, and moves nothing in it")
 		return p.prepare(p.current)

@@ -76,9 +76,9 @@ func (p *placing) whyStay(starved bool) (admin.Reason, string) {
 
 func (p *placing) metricName() string { return string(cmp.Or(p.Query.Metric, topology.IGP)) }
 
-// blind reports whether the reason for a move rests on a part of the TED that
+// restsOnStaleTED reports whether the reason for a move rests on a part of the TED that
 // no live source vouches for. A first path, and one that new constraints call for, are still given.
-func (p *placing) blind(next Move) bool {
+func (p *placing) restsOnStaleTED(next Move) bool {
 	stale := func(route te.Route) bool {
 		return slices.ContainsFunc(route.Shares, func(s te.Share) bool { return p.n.Links[s.Link].Stale })
 	}

@@ -15,8 +15,8 @@ import (
 const (
 	// maxWaitingBytes bounds the requests that have no answer yet.
 	maxWaitingBytes = 1 << 20
-	// patience is how long a queue may stand still for want of a topology, or of etcd.
-	patience = 5 * time.Second
+	// maxStall is how long a queue may make no progress while it waits for a topology, or for etcd.
+	maxStall = 5 * time.Second
 )
 
 // Request is one request of a PCReq.
@@ -103,7 +103,7 @@ func (q *Queue) Finish(r *Request) {
 	}
 }
 
-// Moved restarts the queue's patience.
+// Moved notes that the queue has made progress, which puts off its Deadline.
 func (q *Queue) Moved(now time.Time) { q.moved = now }
 
 // Cancel takes a PCNtf, which may cancel requests (RFC 5440 section 7.14).
@@ -131,9 +131,9 @@ func (q *Queue) Deadline() time.Time {
 		return time.Time{}
 	}
 	if q.moved.After(r.since) {
-		return q.moved.Add(patience)
+		return q.moved.Add(maxStall)
 	}
-	return r.since.Add(patience)
+	return r.since.Add(maxStall)
 }
 
 func (q *Queue) oldest() *Request {
