@@ -141,6 +141,10 @@ func (w *walk) forward(next []position, start position, targets []ted.NodeIndex)
 	for e := n.onlyHop(t, start.node); e != nil; e = n.onlyHop(t, start.node) {
 		start = w.cross(start, e.link, 1)
 	}
+	if start.node == targets[0] {
+		start.via = none
+		return w.gather(next, start)
+	}
 	if t.cost[start.node] == unreachable {
 		w.route.Lost = fmt.Errorf("%s has no route to %s", n.Nodes[start.node].Name, n.Nodes[targets[0]].Name)
 		return next
