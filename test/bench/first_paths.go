@@ -5,8 +5,10 @@ import (
 	"errors"
 	"fmt"
 	"math/rand/v2"
+	"slices"
 	"sync"
 
+	"github.com/pce-operator/pce-operator/internal/protocol/lspstate"
 	"github.com/pce-operator/pce-operator/internal/settings"
 	"github.com/pce-operator/pce-operator/pcepd/pcc"
 	"github.com/pce-operator/pce-operator/pcepd/pcep"
@@ -24,20 +26,20 @@ func (b *bench) firstPaths(ctx context.Context) error {
 			})
 		}
 	}
-	say("%d LSPs on %d nodes. pcepd's CPU time is from the first connect until the routers' last reports are taken in.\n", b.delegated, rerouteNodes)
-	say("| Run | CPU | Until the last PCUpd | The last release: CPU | Until the last PCUpd | Ratio of CPU | Target |\n|---|---|---|---|---|---|---|")
+	say("%d LSPs on %d nodes. pcepd's CPU time is from the first connect until the routers' last reports are taken in.\n", len(all)*perHeadEnd, rerouteNodes)
+	say("| Run | CPU | Until the last PCUpd | The last release: CPU | Until the last PCUpd | Same SID list | Ratio of CPU | Target |\n|---|---|---|---|---|---|---|---|")
 	for run := 1; run <= b.runs; run++ {
-		now, errNow := b.timeFirstPaths(ctx, all)
-		old, errOld := b.lastRelease().timeFirstPaths(ctx, all)
+		now, paths, errNow := b.timeFirstPaths(ctx, all)
+		old, oldPaths, errOld := b.lastRelease().timeFirstPaths(ctx, all)
 		if err := errors.Join(errNow, errOld); err != nil {
 			return err
 		}
-		say("| %d | %.2f s | %.2f s | %.2f s | %.2f s | %.2f | 0.2 |", run, now.cpu, now.seconds, old.cpu, old.seconds, now.cpu/old.cpu)
+		say("| %d | %.2f s | %.2f s | %.2f s | %.2f s | %d | %.2f | 0.2 |", run, now.cpu, now.seconds, old.cpu, old.seconds, samePaths(paths, oldPaths), now.cpu/old.cpu)
 	}
 	return nil
 }
 
-func (b *bench) timeFirstPaths(ctx context.Context, lsps [][]pcc.LSP) (first timing, err error) {
+func (b *bench) timeFirstPaths(ctx context.Context, lsps [][]pcc.LSP) (first timing, paths [][]pcc.LSP, err error) {
 	err = b.withRig(ctx, func(r *rig) error {
 		var running sync.WaitGroup
 		defer running.Wait()
@@ -52,8 +54,20 @@ func (b *bench) timeFirstPaths(ctx context.Context, lsps [][]pcc.LSP) (first tim
 			return err
 		}
 		defer r.profile(ctx, h.pce, "first-paths")()
-		first, err = h.time(ctx, func() { h.connect(ctx, &running) }, func(l pcc.LSP) bool { return len(l.Hops) == 0 })
+		first, err = h.time(ctx, func() { h.connect(ctx, &running) }, pathless)
+		paths = h.lsps()
 		return err
 	})
-	return first, err
+	return first, paths, err
+}
+
+// samePaths counts the LSPs that two releases gave the same SID list, which shows how far they did the same work.
+func samePaths(now, old [][]pcc.LSP) (same int) {
+	before := slices.Concat(old...)
+	for i, lsp := range slices.Concat(now...) {
+		if i < len(before) && lspstate.SameRoute(lsp.Hops, before[i].Hops) {
+			same++
+		}
+	}
+	return same
 }

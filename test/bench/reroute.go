@@ -96,7 +96,6 @@ func (b *bench) failLink(ctx context.Context, lsps [][]pcc.LSP, link *int) (firs
 		if err := errors.Join(awaitLinks(ctx, h.pce, rerouteLinks), h.populate(lsps)); err != nil {
 			return err
 		}
-		pathless := func(l pcc.LSP) bool { return len(l.Hops) == 0 }
 		if first, err = h.time(ctx, func() { h.connect(ctx, &running) }, pathless); err != nil {
 			return err
 		}
@@ -159,6 +158,8 @@ func (h *headEnds) time(ctx context.Context, begin func(), waiting func(pcc.LSP)
 	}
 	return timing{}, fmt.Errorf("some LSPs have no good path after %v", patience)
 }
+
+func pathless(l pcc.LSP) bool { return len(l.Hops) == 0 }
 
 // linksOf returns the links that an RSVP-TE LSP's hops name.
 func linksOf(l pcc.LSP) (links []int) {
