@@ -9,10 +9,10 @@ import (
 	"github.com/pce-operator/pce-operator/pcepd/topology"
 )
 
-// MetricCiscoSIDDepth is the type under which older IOS XR bounds the SID depth.
+// metricCiscoSIDDepth is the type under which older IOS XR bounds the SID depth.
 // IANA gave it to the aggregate bandwidth of a set of paths (RFC 5541), which
 // means nothing for one SR path.
-const MetricCiscoSIDDepth pcep.MetricType = 4
+const metricCiscoSIDDepth pcep.MetricType = 4
 
 var metricsByType = map[pcep.MetricType]topology.Metric{
 	pcep.MetricIGP: topology.IGP, pcep.MetricTE: topology.TE, pcep.MetricHops: topology.Hops, pcep.MetricDelay: topology.Delay,
@@ -44,13 +44,13 @@ func minimizable(m *pcep.Metric) bool {
 }
 
 func (r *reader) metric(m *pcep.Metric) *pcep.Error {
-	sidDepth := m.Type == pcep.MetricSIDDepth || m.Type == MetricCiscoSIDDepth && r.setup == pcep.SetupSR
+	sidDepth := m.Type == pcep.MetricSIDDepth || m.Type == metricCiscoSIDDepth && r.setup == pcep.SetupSR
 	switch {
 	case m.Bound && math.IsInf(float64(m.Value), 1) && !m.Computed:
 		return nil
 	case metricsByType[m.Type] == "" && !sidDepth:
 		return unsupported("metric type %d", m.Type)
-	case m.Type == MetricCiscoSIDDepth && !m.Bound && !m.Computed:
+	case m.Type == metricCiscoSIDDepth && !m.Bound && !m.Computed:
 		return unsupported("metric type %d as the one to minimize", m.Type)
 	}
 	if m.Computed && !slices.Contains(r.Computed, m.Type) {

@@ -17,9 +17,9 @@ import (
 // maxJobRequests bounds a job, and so a commit.
 const maxJobRequests = 256
 
-// ErrAskAgain ends a session whose router got NO-PATH because the PCE had no topology.
+// errAskAgain ends a session whose router got NO-PATH because the PCE had no topology.
 // FRR asks again only on a new session.
-var ErrAskAgain = errors.New("there is a topology now, for the requests that got NO-PATH without one")
+var errAskAgain = errors.New("there is a topology now, for the requests that got NO-PATH without one")
 
 // requester takes a PCC's requests through the four stages.
 type requester struct {
@@ -106,7 +106,7 @@ func (r *requester) advance() error {
 		return nil
 	}
 	if r.toldNoTopology {
-		return ErrAskAgain
+		return errAskAgain
 	}
 	if r.plain.ready() {
 		r.out.Jobs = append(r.out.Jobs, r.job(&r.plain, false))

@@ -88,10 +88,10 @@ func Query(from, to ted.NodeIndex, setup pcep.SetupType, c *lspstate.Constraints
 	return te.Query{From: from, To: to, Setup: setup, MSD: c.MSD, Constraints: c.Constraints, XRO: c.XRO, IRO: c.IRO}
 }
 
-// NodeOf returns the node of the PCC with an ID and an address, or ted.None: the
+// nodeOf returns the node of the PCC with an ID and an address, or ted.None: the
 // node that names its PCCPeer. A node whose peer is not declared goes to the PCC
 // with that ID, or from one of its addresses.
-func (n *Network) NodeOf(id string, address netip.Addr) ted.NodeIndex {
+func (n *Network) nodeOf(id string, address netip.Addr) ted.NodeIndex {
 	if n.TED == nil {
 		return ted.None
 	}

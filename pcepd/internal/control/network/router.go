@@ -29,7 +29,7 @@ type Router struct {
 
 // In returns the same PCC in another network.
 func (r Router) In(n *Network) Router {
-	r.Network, r.Node = n, n.NodeOf(r.ID, r.Address)
+	r.Network, r.Node = n, n.nodeOf(r.ID, r.Address)
 	r.Declared, _ = n.Settings.Match(r.ID, r.Address)
 	return r
 }
