@@ -2,7 +2,6 @@ package relay
 
 import (
 	"bytes"
-	"container/list"
 	"context"
 	"fmt"
 	"io"
@@ -28,11 +27,10 @@ const (
 
 // connection runs one machine. Only its loop touches the machine and the links.
 type connection struct {
-	relay    *Relay
-	socket   net.Conn
-	header   proxy.Header
-	halfOpen *list.Element
-	leave    context.CancelCauseFunc
+	relay  *Relay
+	socket net.Conn
+	header proxy.Header
+	leave  context.CancelCauseFunc
 
 	machine     *protocol.Machine
 	router, pce *session.Link
@@ -64,7 +62,7 @@ func (r *Relay) newConnection(socket net.Conn, leave context.CancelCauseFunc) *c
 		Source: addressOf(socket.RemoteAddr()), Destination: addressOf(socket.LocalAddr()),
 		Relay: r.describe(),
 	}
-	if key := r.md5Keys.of(c.header.Source.Addr()); key != nil {
+	if key := r.md5Keys.Of(c.header.Source.Addr()); key != nil {
 		c.header.Relay.MD5Proof = proxy.ProveMD5(key, c.header.Source.Addr())
 	}
 	return c
@@ -74,7 +72,7 @@ func (c *connection) serve(ctx context.Context, bgp bool) {
 	r, conn := c.relay, c.socket
 	defer c.tasks.Wait()
 	defer close(c.finished)
-	defer r.remove(c)
+	defer r.connections.Remove(c)
 	defer c.leave(nil)
 
 	if bgp {

@@ -32,7 +32,7 @@ func (c *connection) perform(ctx context.Context, e protocol.Effects) {
 		c.dial(ctx)
 	}
 	if e.Load != nil {
-		c.relay.opened(c)
+		c.relay.connections.Opened(c)
 		if c.isPCE = statesync.IsOpen(e.Load); !c.isPCE {
 			c.isRouter, c.opening = true, nil
 			c.tasks.Go(func() { c.load(ctx, e.Load) })

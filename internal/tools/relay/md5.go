@@ -13,11 +13,8 @@ import (
 // maxMD5Key is TCP_MD5SIG_MAXKEYLEN, in bytes.
 const maxMD5Key = 80
 
-// md5Keys is the routers' TCP-MD5 keys (RFC 2385).
-type md5Keys map[netip.Prefix][]byte
-
 // readMD5Keys reads lines of an address or prefix, white space, and a key. Its errors never quote a line.
-func readMD5Keys(path string) (md5Keys, error) {
+func readMD5Keys(path string) (session.MD5Keys, error) {
 	if path == "" {
 		return nil, nil
 	}
@@ -25,7 +22,7 @@ func readMD5Keys(path string) (md5Keys, error) {
 	if err != nil {
 		return nil, fmt.Errorf("--md5-keys-file: %w", err)
 	}
-	keys := md5Keys{}
+	keys := session.MD5Keys{}
 	for i, line := range strings.Split(strings.TrimPrefix(string(content), "\ufeff"), "\n") {
 		if line = strings.TrimSpace(line); line == "" || line[0] == '#' {
 			continue
@@ -49,20 +46,10 @@ func readMD5Keys(path string) (md5Keys, error) {
 	return keys, nil
 }
 
-func (k md5Keys) apply(socket syscall.RawConn) error {
-	for prefix, key := range k {
+func setMD5Keys(socket syscall.RawConn, keys session.MD5Keys) error {
+	for prefix, key := range keys {
 		if err := session.SetMD5Key(socket, prefix, key); err != nil {
 			return fmt.Errorf("TCP-MD5 for %v: %w", prefix, err)
-		}
-	}
-	return nil
-}
-
-// of returns the key that the kernel demands of an address: that of the longest prefix.
-func (k md5Keys) of(address netip.Addr) []byte {
-	for bits := address.BitLen(); bits >= 0 && len(k) > 0; bits-- {
-		if key := k[netip.PrefixFrom(address, bits).Masked()]; key != nil {
-			return key
 		}
 	}
 	return nil

@@ -1,19 +1,13 @@
 package relay
 
 import (
-	"errors"
-	"fmt"
-	"log/slog"
-	"net/http"
-	"time"
-
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/prometheus/client_golang/prometheus/collectors"
 	"github.com/prometheus/client_golang/prometheus/promauto"
 	"github.com/prometheus/client_golang/prometheus/promhttp"
-	"golang.org/x/net/netutil"
 
 	"github.com/pce-operator/pce-operator/internal/protocol/lspsync"
+	"github.com/pce-operator/pce-operator/internal/tools/cli"
 )
 
 // Why a router's connection ended.
@@ -51,9 +45,7 @@ func newMetrics(r *Relay) *metrics {
 	}
 	sum := func(name, help string, of func(*connection) int64) {
 		auto.NewGaugeFunc(prometheus.GaugeOpts{Name: name, Help: help}, func() (total float64) {
-			r.mu.Lock()
-			defer r.mu.Unlock()
-			for c := range r.connections {
+			for _, c := range r.connections.All() {
 				total += float64(of(c))
 			}
 			return total
@@ -86,24 +78,6 @@ func oneIf(b bool) int64 {
 }
 
 func (r *Relay) serveHTTP() (stop func()) {
-	mux := http.NewServeMux()
-	mux.Handle("GET /metrics", promhttp.HandlerFor(r.metrics.registry, promhttp.HandlerOpts{}))
-	mux.HandleFunc("GET /healthz", func(w http.ResponseWriter, _ *http.Request) { _, _ = fmt.Fprintln(w, "ok") })
-	mux.HandleFunc("GET /readyz", func(w http.ResponseWriter, _ *http.Request) {
-		if err := r.Ready(); err != nil {
-			http.Error(w, err.Error(), http.StatusServiceUnavailable)
-			return
-		}
-		_, _ = fmt.Fprintln(w, "ok")
-	})
-	s := &http.Server{
-		Handler: mux, ReadTimeout: 10 * time.Second, WriteTimeout: time.Minute, IdleTimeout: time.Minute,
-		MaxHeaderBytes: 16 << 10, ErrorLog: slog.NewLogLogger(r.opts.Log.Handler(), slog.LevelWarn),
-	}
-	go func() {
-		if err := s.Serve(netutil.LimitListener(r.http, maxHTTPConnections)); !errors.Is(err, http.ErrServerClosed) {
-			r.opts.Log.Error("HTTP has stopped", "cause", err)
-		}
-	}()
-	return func() { _ = s.Close() }
+	mux := cli.Monitoring(promhttp.HandlerFor(r.metrics.registry, promhttp.HandlerOpts{}), r.Ready)
+	return cli.ServeHTTP(r.http, maxHTTPConnections, mux, r.opts.Log)
 }

@@ -39,7 +39,7 @@ func (c *connection) readHeader(ctx context.Context) (otherRelay []byte, err err
 // passThrough serves a peer that is no router, and that reconnects by itself when an instance goes.
 // It names the peer, and then copies bytes. Each write blocks, so that nothing piles up here.
 func (c *connection) passThrough(ctx context.Context, payload proxy.Payload, peer net.Conn, input io.Reader) {
-	c.relay.opened(c)
+	c.relay.connections.Opened(c)
 	c.header.Relay.Payload = payload
 	pce, _, err := c.relay.connect(ctx, c.header)
 	if err != nil {

@@ -2,7 +2,6 @@
 package relay
 
 import (
-	"container/list"
 	"context"
 	"errors"
 	"fmt"
@@ -15,22 +14,21 @@ import (
 	"time"
 
 	"golang.org/x/time/rate"
+
+	"github.com/pce-operator/pce-operator/internal/protocol/session"
 )
 
 // maxHalfOpen bounds the connections that have sent no Open.
 const maxHalfOpen = 4096
 
-var (
-	errStopping   = errors.New("the relay is stopping")
-	errCrowdedOut = errors.New("too many connections have sent no Open")
-)
+var errStopping = errors.New("the relay is stopping")
 
 // Relay is a running pcerelay.
 type Relay struct {
 	opts Options
 	// bgp and http are nil unless they were asked for.
 	listener, bgp, http net.Listener
-	md5Keys             md5Keys
+	md5Keys             session.MD5Keys
 	instances           *instances
 	databases           databases
 	metrics             *metrics
@@ -40,15 +38,13 @@ type Relay struct {
 	// accepted is false until a managed relay has seen a PCE take its key.
 	accepted, draining atomic.Bool
 
-	mu          sync.Mutex
-	connections map[*connection]bool
-	// halfOpen is the connections that have sent no Open, oldest first.
-	halfOpen list.List
+	connections session.Connections[*connection, *connection]
 }
 
 // Listen checks the options and opens the sockets. Serve must follow.
 func Listen(ctx context.Context, opts Options) (_ *Relay, err error) {
-	r := &Relay{opts: opts, connections: map[*connection]bool{}, logRate: rate.NewLimiter(20, 200)}
+	r := &Relay{opts: opts, logRate: rate.NewLimiter(20, 200)}
+	r.connections.Max, r.connections.MaxHalfOpen = opts.MaxSessions, maxHalfOpen
 	r.databases = databases{timeout: opts.StateTimeout, maxIdle: opts.MaxSessions, byRouter: map[routerKey]*entry{}}
 	if err := opts.check(); err != nil {
 		return nil, err
@@ -59,7 +55,7 @@ func Listen(ctx context.Context, opts Options) (_ *Relay, err error) {
 	if r.md5Keys, err = readMD5Keys(opts.MD5KeysFile); err != nil {
 		return nil, err
 	}
-	lc := net.ListenConfig{Control: func(_, _ string, socket syscall.RawConn) error { return r.md5Keys.apply(socket) }}
+	lc := net.ListenConfig{Control: func(_, _ string, socket syscall.RawConn) error { return setMD5Keys(socket, r.md5Keys) }}
 	lc.SetMultipathTCP(false) // MPTCP has no TCP-MD5
 	var open []net.Listener
 	for _, socket := range []struct {
@@ -132,57 +128,18 @@ func (r *Relay) Serve(ctx context.Context) {
 }
 
 func (r *Relay) accept(ctx context.Context, listener net.Listener, tasks *sync.WaitGroup) {
-	for {
-		socket, err := listener.Accept()
-		if errors.Is(err, net.ErrClosed) {
-			return
-		} else if err != nil {
-			// Most likely out of file descriptors, until a session ends.
-			r.opts.Log.Error("cannot accept a connection", "cause", err)
-			time.Sleep(time.Second)
-			continue
-		}
+	session.AcceptAll(listener, r.opts.Log, func(socket net.Conn) {
 		ctx, leave := context.WithCancelCause(ctx)
 		c := r.newConnection(socket, leave)
-		if err := r.add(c); err != nil {
-			leave(err)
+		if !r.connections.Add(c, c, leave) {
+			leave(nil)
 			_ = socket.Close()
 			r.metrics.ends.WithLabelValues(endLimit).Inc()
-			r.warn("refused", "router", c.header.Source, "cause", err)
-			continue
+			r.warn("refused", "router", c.header.Source, "cause", fmt.Errorf("the relay has its limit of %d sessions", r.connections.Max))
+			return
 		}
 		tasks.Go(func() { c.serve(ctx, listener == r.bgp) })
-	}
-}
-
-// add makes room by dropping the oldest silent connection. A router sends its
-// Open at once, so silent connections cannot lock it out.
-func (r *Relay) add(c *connection) error {
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	full := len(r.connections) >= r.opts.MaxSessions
-	if oldest := r.halfOpen.Front(); oldest != nil && (full || r.halfOpen.Len() >= maxHalfOpen) {
-		if victim, ok := r.halfOpen.Remove(oldest).(*connection); ok {
-			victim.leave(errCrowdedOut)
-		}
-	} else if full {
-		return fmt.Errorf("the relay has its limit of %d sessions", r.opts.MaxSessions)
-	}
-	r.connections[c], c.halfOpen = true, r.halfOpen.PushBack(c)
-	return nil
-}
-
-func (r *Relay) opened(c *connection) {
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	r.halfOpen.Remove(c.halfOpen)
-}
-
-func (r *Relay) remove(c *connection) {
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	r.halfOpen.Remove(c.halfOpen)
-	delete(r.connections, c)
+	})
 }
 
 func (r *Relay) warn(msg string, args ...any) { r.logLimited(slog.LevelWarn, msg, args...) }

@@ -60,7 +60,7 @@ func Run(ctx context.Context, o Options) error {
 	registry := prometheus.NewRegistry()
 	registry.MustRegister(collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
 	var health health
-	defer serveHTTP(metricsSocket, health.handler(registry, o.Profiling), o.Log)()
+	defer cli.ServeHTTP(metricsSocket, maxHTTPConnections, health.handler(registry, o.Profiling), o.Log)()
 
 	client, closeEtcd, err := o.Etcd.connect(ctx, o.Log)
 	if err != nil {
@@ -71,7 +71,7 @@ func Run(ctx context.Context, o Options) error {
 	go warnOfQuota(ctx, instance.Store, o.Log)
 	s := server.New(instance)
 	health.server.Store(s)
-	defer serveHTTP(adminSocket, adminserver.New(instance.Store, s, token), o.Log)()
+	defer cli.ServeHTTP(adminSocket, maxHTTPConnections, adminserver.New(instance.Store, s, token), o.Log)()
 
 	err = s.Run(ctx)
 	if errors.Is(err, server.ErrNoConfig) {

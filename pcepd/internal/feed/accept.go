@@ -1,12 +1,11 @@
 package feed
 
 import (
-	"errors"
 	"net"
 	"net/netip"
-	"time"
 
 	"github.com/pce-operator/pce-operator/internal/protocol/bgpls"
+	"github.com/pce-operator/pce-operator/internal/protocol/session"
 )
 
 const (
@@ -18,19 +17,11 @@ const (
 
 func (s *Service) accept() {
 	refusing := make(chan struct{}, maxRefusing)
-	for {
-		tcp, err := s.speakers.listener.Accept()
-		if errors.Is(err, net.ErrClosed) {
-			return
-		} else if err != nil {
-			s.opts.Log.Error("cannot accept a BGP connection", "cause", err)
-			time.Sleep(time.Second)
-			continue
-		}
+	session.AcceptAll(s.speakers.listener, s.opts.Log, func(tcp net.Conn) {
 		sp, refusal := s.admit(addressOf(tcp.RemoteAddr()))
 		if refusal == nil {
 			s.serveAdmitted(sp, tcp)
-			continue
+			return
 		}
 		s.opts.Refused(addressOf(tcp.RemoteAddr()), refusal)
 		select {
@@ -42,7 +33,7 @@ func (s *Service) accept() {
 		default:
 			_ = tcp.Close()
 		}
-	}
+	})
 }
 
 // admit returns the speaker that may connect from an address, and counts the connection.

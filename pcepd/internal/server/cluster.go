@@ -62,7 +62,7 @@ func (m *member) serveRegistration(ctx context.Context) error {
 	}
 	m.opts.Log.Info("registered in etcd", "prefix", string(etcd.Keys))
 	m.registrations.Add(1)
-	m.conns.wakeAll()
+	m.wakeConnections()
 	m.registered.Store(true)
 
 	leaseCtx, end := context.WithCancel(ctx)
@@ -77,7 +77,7 @@ func (m *member) serveRegistration(ctx context.Context) error {
 		tasks.Go(func() {
 			registration.FollowControl(leaseCtx, m.paths.watch, func(values map[string][]byte, reset bool) {
 				if m.paths.shared.Apply(values, reset) {
-					m.conns.wakeAll()
+					m.wakeConnections()
 				}
 				followConfig()
 			})
@@ -170,7 +170,7 @@ var errNoSession = errors.New("the session is down")
 
 // answer does what another instance, or the operator, asks about one of our sessions.
 func (s *Server) answer(ctx context.Context, req store.Request) error {
-	c := s.conns.get(req.Claim)
+	c := s.conns.Get(req.Claim)
 	switch {
 	case c == nil:
 		return errNoSession
@@ -194,6 +194,6 @@ func (r reaper) StateTimeout(head *store.Head) time.Duration {
 	return cfg.PolicyOf(declared).StateTimeout
 }
 
-func (r reaper) Serves(claim uint64) bool { return r.conns.get(claim) != nil }
+func (r reaper) Serves(claim uint64) bool { return r.conns.Get(claim) != nil }
 func (r reaper) Counted(peers int)        { r.remembered.Store(int64(peers)) }
 func (r reaper) Expired(id string)        { r.opts.Log.Info("state timeout: forgotten", "peer", id) }

@@ -1,9 +1,7 @@
 package server
 
 import (
-	"container/list"
 	"context"
-	"errors"
 	"log/slog"
 	"net"
 	"net/netip"
@@ -19,15 +17,12 @@ import (
 	"github.com/pce-operator/pce-operator/pcepd/internal/peer"
 )
 
-var errTooManyHalfOpen = errors.New("too many connections have sent no Open")
-
 // connection runs one peer.Machine. Only its loop touches the machine.
 type connection struct {
-	server   *Server
-	socket   net.Conn
-	address  netip.Addr
-	claim    uint64
-	halfOpen *list.Element
+	server  *Server
+	socket  net.Conn
+	address netip.Addr
+	claim   uint64
 	// spoke means that a first byte came before the machine began.
 	spoke bool
 
@@ -58,7 +53,7 @@ type connection struct {
 	labels atomic.Pointer[peerLabels]
 }
 
-func (s *Server) newConnection(socket *net.TCPConn) *connection {
+func (s *Server) newConnection(socket net.Conn) *connection {
 	c := &connection{
 		server: s, socket: socket, claim: nonZero(), logRate: rate.NewLimiter(1, 20),
 		inputs: make(chan func(time.Time)), wake: make(chan struct{}, 1),
@@ -77,7 +72,7 @@ func (c *connection) serve(ctx context.Context) {
 	defer close(c.closed)
 	defer c.closing.Wait()
 	defer close(c.finished)
-	defer s.conns.remove(c)
+	defer s.conns.Remove(c.claim)
 	defer cancel()
 
 	c.config, c.registration = s.config.Load(), s.registrations.Load()
@@ -116,7 +111,7 @@ func (c *connection) loop(ctx context.Context) {
 		}
 	}()
 	for !m.Finished() {
-		m.Sessions = int(c.server.conns.count.Load())
+		m.Sessions = c.server.conns.Len()
 		alarm.Set(m.Deadline())
 		wanted := input
 		if !m.WantsInput() || c.hungUp {
@@ -147,6 +142,16 @@ func (c *connection) loop(ctx context.Context) {
 			return
 		}
 		c.perform(ctx, m.TakeEffects())
+	}
+}
+
+// wakeConnections has every connection look at the configuration and the registration.
+func (s *Server) wakeConnections() {
+	for _, c := range s.conns.All() {
+		select {
+		case c.wake <- struct{}{}:
+		default:
+		}
 	}
 }
 

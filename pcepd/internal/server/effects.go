@@ -15,7 +15,7 @@ func (c *connection) perform(ctx context.Context, e peer.Effects) {
 		c.hangUp()
 	}
 	if id := e.Load; id != "" {
-		c.server.conns.opened(c)
+		c.server.conns.Opened(c.claim)
 		go func() {
 			snapshot, err := etcd.LoadPacked(ctx, id)
 			c.post(ctx, func(now time.Time) { m.Loaded(now, snapshot, err) })
@@ -25,7 +25,7 @@ func (c *connection) perform(ctx context.Context, e peer.Effects) {
 		go func() {
 			var alive bool
 			if head.Owner == c.server.self.Incarnation {
-				owner := c.server.conns.get(head.Claim)
+				owner := c.server.conns.Get(head.Claim)
 				alive = owner != nil && owner.probe(ctx) == nil
 			} else {
 				alive = etcd.Alive(ctx, head)

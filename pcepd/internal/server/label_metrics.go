@@ -40,7 +40,7 @@ func (labelCollector) Describe(descriptions chan<- *prometheus.Desc) {
 func (l labelCollector) Collect(samples chan<- prometheus.Metric) {
 	// A PCC that has just reconnected may have two connections.
 	latest := map[string]*peerLabels{}
-	for _, c := range l.conns.all() {
+	for _, c := range l.conns.All() {
 		if p := c.labels.Load(); p != nil && (latest[p.id] == nil || p.LastSync.Time > latest[p.id].LastSync.Time) {
 			latest[p.id] = p
 		}

@@ -9,7 +9,6 @@ import (
 	"net/netip"
 	"sync"
 	"syscall"
-	"time"
 
 	"github.com/pce-operator/pce-operator/internal/protocol/session"
 	"github.com/pce-operator/pce-operator/internal/settings"
@@ -19,7 +18,7 @@ import (
 type listener struct {
 	mu          sync.Mutex
 	tcp         *net.TCPListener
-	wanted, set map[netip.Prefix][]byte
+	wanted, set session.MD5Keys
 }
 
 // Addr returns the address that PCEP listens on, or "" until it does.
@@ -54,7 +53,7 @@ func (l *listener) close() { _ = l.tcp.Close() }
 func (l *listener) setMD5Keys(cfg *settings.Config) error {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	l.wanted = map[netip.Prefix][]byte{}
+	l.wanted = session.MD5Keys{}
 	for _, peer := range cfg.PeersAndPCEs() {
 		for _, prefix := range peer.Addresses {
 			if prefix = prefix.Masked(); len(peer.MD5Key) > 0 && l.wanted[prefix] == nil {
@@ -74,7 +73,7 @@ func (l *listener) setMD5Keys(cfg *settings.Config) error {
 
 func (l *listener) applyKeys(socket syscall.RawConn) error {
 	var errs []error
-	set := map[netip.Prefix][]byte{}
+	set := session.MD5Keys{}
 	for prefix := range l.set {
 		if l.wanted[prefix] == nil {
 			errs = append(errs, session.SetMD5Key(socket, prefix, nil))
@@ -93,35 +92,20 @@ func (l *listener) applyKeys(socket syscall.RawConn) error {
 	return errors.Join(errs...)
 }
 
-// md5Key returns the key that the kernel demands of an address: that of the longest prefix.
 func (l *listener) md5Key(address netip.Addr) []byte {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	for bits := address.BitLen(); bits >= 0 && len(l.set) > 0; bits-- {
-		if key := l.set[netip.PrefixFrom(address, bits).Masked()]; key != nil {
-			return key
-		}
-	}
-	return nil
+	return l.set.Of(address)
 }
 
 func (s *Server) accept(ctx context.Context, tasks *sync.WaitGroup) {
-	for {
-		socket, err := s.listener.tcp.AcceptTCP()
-		if errors.Is(err, net.ErrClosed) {
-			return
-		} else if err != nil {
-			// Most likely out of file descriptors, until a session ends.
-			s.opts.Log.Error("cannot accept a connection", "cause", err)
-			time.Sleep(time.Second)
-			continue
-		}
+	session.AcceptAll(s.listener.tcp, s.opts.Log, func(socket net.Conn) {
 		c := s.newConnection(socket)
-		if err := s.conns.add(c); err != nil {
+		if !s.conns.Add(c.claim, c, c.leave) {
 			_ = socket.Close()
-			s.refuse("", c.address, err)
-			continue
+			s.refuse("", c.address, fmt.Errorf("the instance has its limit of %d sessions", s.conns.Max))
+			return
 		}
 		tasks.Go(func() { c.serve(ctx) })
-	}
+	})
 }

@@ -29,7 +29,7 @@ func newMetrics(s *Server) *metrics {
 	}
 	sum := func(of func(*connection) int64) func() int64 {
 		return func() (total int64) {
-			for _, c := range s.conns.all() {
+			for _, c := range s.conns.All() {
 				total += of(c)
 			}
 			return total

@@ -13,7 +13,7 @@ func (s *Server) Ready() error {
 	switch {
 	case s.draining.Load():
 		return errors.New("stopping")
-	case !s.registered.Load() && !slices.ContainsFunc(s.conns.all(), func(c *connection) bool { return c.up.Load() }):
+	case !s.registered.Load() && !slices.ContainsFunc(s.conns.All(), func(c *connection) bool { return c.up.Load() }):
 		return errors.New("etcd is out of reach")
 	case s.Addr() == "":
 		return errors.New("waiting for a configuration")

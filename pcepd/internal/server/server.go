@@ -15,6 +15,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus"
 	"golang.org/x/time/rate"
 
+	"github.com/pce-operator/pce-operator/internal/protocol/session"
 	"github.com/pce-operator/pce-operator/internal/settings"
 	"github.com/pce-operator/pce-operator/internal/storage/etcdstore"
 	"github.com/pce-operator/pce-operator/internal/storage/store"
@@ -89,7 +90,7 @@ type Server struct {
 	// legacyInstances is as in network.Network.
 	legacyInstances atomic.Bool
 	listener        listener
-	conns           connections
+	conns           session.Connections[uint64, *connection] // by claim
 	refusals        refusals
 
 	registered, draining atomic.Bool
@@ -107,7 +108,7 @@ func New(opts Options) *Server {
 		slots:      etcdstore.NewSlots(),
 		paths:      newPathControl(opts.Store.Keys),
 		configured: make(chan struct{}),
-		conns:      connections{limits: opts.Limits, byClaim: map[uint64]*connection{}},
+		conns:      session.Connections[uint64, *connection]{Max: opts.Limits.Sessions, MaxHalfOpen: opts.Limits.HalfOpen},
 		refusals:   refusals{changed: make(chan struct{}, 1), logRate: rate.NewLimiter(20, 200)},
 	}
 	s.metrics, s.feeds, s.sites = newMetrics(s), newFeeds(s), s.newSites()
@@ -158,7 +159,7 @@ func (s *Server) Run(ctx context.Context) error {
 // drain closes the sessions one after another, so that the routers do not all reconnect at once.
 func (s *Server) drain() {
 	const maxPace, grace = 20 * time.Millisecond, 4 * time.Second
-	conns, began := s.conns.all(), time.Now()
+	conns, began := s.conns.All(), time.Now()
 	pace := min(maxPace, s.opts.DrainPeriod/time.Duration(len(conns)+1))
 	for i, c := range conns {
 		time.Sleep(time.Until(began.Add(time.Duration(i) * pace)))

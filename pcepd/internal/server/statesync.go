@@ -44,7 +44,7 @@ func (c *connection) serveStateSync(ctx context.Context) {
 		return
 	}
 	s := c.server
-	s.conns.opened(c)
+	s.conns.Opened(c.claim)
 	c.up.Store(true)
 	defer context.AfterFunc(ctx, func() { c.leave(context.Cause(ctx)) })()
 	if err := s.sites.Serve(c.leaving, c.link, opened, shown); err != nil { //nolint:contextcheck // it ends with ctx too

@@ -28,5 +28,5 @@ func (s *Server) reconfigure(stored *settings.Config) {
 	if s.config.Swap(next) == nil {
 		close(s.configured)
 	}
-	s.conns.wakeAll()
+	s.wakeConnections()
 }
