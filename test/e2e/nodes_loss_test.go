@@ -45,7 +45,7 @@ func TestNodesLoss(t *testing.T) {
 
 			cutOff(t, s.lost)
 			began := time.Now()
-			s.routers.reroute(5)
+			s.reroute(5)
 			eventually(t, "every router has a new session", func() error {
 				totals := s.routers.Totals()
 				return expect(totals.Synced == n && totals.Sessions >= before.Sessions+n, "%+v", totals)
@@ -64,9 +64,9 @@ func TestNodesLoss(t *testing.T) {
 			s.awaitVoter(member, oldID)
 			t.Logf("MEASURED the repair: %.0f s", time.Since(began).Seconds())
 			eventually(t, "the status tells that two members now share a node", func() error { return s.hasReason("Spread", "SharedNode") })
-			s.routers.reroute(5)
+			s.reroute(5)
 			s.awaitEqual()
-			s.wantNoNewFullSync()
+			s.versioned.wantFullSyncs(1)
 		})
 	}
 }
@@ -82,7 +82,7 @@ func TestNodesDrain(t *testing.T) {
 	for _, node := range nodes {
 		run(t, "kubectl", "drain", node, "--ignore-daemonsets", "--timeout", "5m")
 		for _, s := range sites {
-			s.routers.reroute(3)
+			s.reroute(3)
 			s.awaitEqual()
 		}
 		// A member's volume is local, so it waits for its node.
@@ -93,11 +93,12 @@ func TestNodesDrain(t *testing.T) {
 		}
 	}
 	for _, s := range sites {
-		totals := s.routers.Totals()
-		t.Logf("after three drains: %+v", totals)
-		if totals.Sessions < 2*len(s.routers.Routers) {
-			t.Error("the drains moved too few sessions")
+		t.Logf("after three drains: %+v; of routers with RFC 8232: %+v", s.routers.Totals(), s.versioned.Totals())
+		for _, r := range []*routers{s.routers, s.versioned} {
+			if r.Totals().Sessions < 2*len(r.Routers) {
+				t.Error("the drains moved too few sessions")
+			}
 		}
-		s.wantNoNewFullSync()
+		s.versioned.wantFullSyncs(1)
 	}
 }

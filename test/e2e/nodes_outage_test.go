@@ -5,6 +5,7 @@ package e2e
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"slices"
 	"testing"
 	"time"
@@ -25,12 +26,17 @@ func TestNodesEtcdOutage(t *testing.T) {
 			s := newSite(t, way.spec)
 			must(t, s.hasReason("Spread", "Spread"))
 			s.wantEtcdClosedToRouters()
-			leader, sessions := s.leader(), s.routers.Totals().Sessions
+			leader := s.leader()
+			sessions := map[*routers]int{s.routers: s.routers.Totals().Sessions, s.versioned: s.versioned.Totals().Sessions}
 			// Routers keep sending, so that they would meet a reset or a withdrawn address at once.
 			undisturbed := func() error {
-				s.routers.reroute(1)
-				totals := s.routers.Totals()
-				return expect(totals.Sessions == sessions && totals.Synced == len(s.routers.Routers), "%+v, after %d sessions", totals, sessions)
+				s.reroute(1)
+				for r, before := range sessions {
+					if totals := r.Totals(); totals.Sessions != before || totals.Synced != len(r.Routers) {
+						return fmt.Errorf("%+v, after %d sessions", totals, before)
+					}
+				}
+				return nil
 			}
 
 			s.signal(leader, "SIGSTOP")

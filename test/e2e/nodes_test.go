@@ -3,6 +3,7 @@
 package e2e
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"net"
@@ -15,6 +16,7 @@ import (
 	"github.com/pce-operator/pce-operator/api/v1alpha1"
 	"github.com/pce-operator/pce-operator/internal/tools/fleet"
 	"github.com/pce-operator/pce-operator/pcepd/admin"
+	"github.com/pce-operator/pce-operator/pcepd/pcc"
 )
 
 // The tests with the tag nodes need three nodes and MetalLB. hack/e2e-nodes.sh runs them.
@@ -29,22 +31,49 @@ const (
 
 var ways = []struct{ name, spec string }{{"direct", direct}, {"relayed", relayed}}
 
-// site is a PCECluster, and routers with RFC 8232 that reach it through the load balancer.
+// site is a PCECluster, and routers that reach it through the load balancer.
 type site struct {
 	*cluster
+	// routers use the cluster's own Service. Behind relays they have no RFC 8232.
 	routers *routers
-	relayed bool
+	// versioned have RFC 8232, and connect to the PCE pods. Without relays they are the same routers.
+	versioned *routers
 	// lost is a node that must not be asked.
 	lost string
 }
 
 func newSite(t *testing.T, spec string) *site {
 	t.Helper()
-	s := &site{cluster: newCluster(t, spec), relayed: spec == relayed}
-	s.routers = s.connectTo(s.loadBalancer(), "192.0.2.1", fleet.Options{PCCs: 20, LSPs: 50}).declare()
+	s := &site{cluster: newCluster(t, spec)}
+	options := fleet.Options{PCCs: 20, LSPs: 50}
+	if spec == relayed {
+		s.versioned = s.connectTo(s.exposePCEPods(), "192.0.2.2", fleet.Options{PCCs: 5, LSPs: 50, Prefix: "direct"}).declare()
+		options.Router.Capabilities = pcc.RFC8231
+	}
+	s.routers = s.connectTo(s.loadBalancer(), "192.0.2.1", options).declare()
+	s.versioned = cmp.Or(s.versioned, s.routers)
 	s.awaitEqual()
 	s.awaitRest()
 	return s
+}
+
+// exposePCEPods runs the command of docs/relay.md, and returns the address that leads past the relays.
+func (c *cluster) exposePCEPods() (address string) {
+	c.t.Helper()
+	c.kubectl("expose", "deployment", "core", "--name", "core-direct", "--type", "LoadBalancer", "--port", "4189", "--target-port", "pcep",
+		"--overrides", `{"spec": {"externalTrafficPolicy": "Local"}}`)
+	eventually(c.t, "the second Service has an address", func() error {
+		address = c.kubectl("get", "service", "core-direct", "--output", "jsonpath={.status.loadBalancer.ingress[0].ip}")
+		return expect(address != "", "it has none")
+	})
+	return address
+}
+
+// reroute changes some LSPs of every router.
+func (s *site) reroute(lsps int) {
+	if s.routers.reroute(lsps); s.versioned != s.routers {
+		s.versioned.reroute(lsps)
+	}
 }
 
 func (c *cluster) loadBalancer() (address string) {
@@ -71,17 +100,9 @@ func (s *site) awaitEqual() {
 		}
 		ctx, cancel := context.WithTimeout(s.t.Context(), 15*time.Second)
 		defer cancel()
-		return s.routers.Verify(ctx, &admin.Client{URL: "http://" + net.JoinHostPort(pods[i].Status.PodIP, "8189"), Token: token})
+		api := &admin.Client{URL: "http://" + net.JoinHostPort(pods[i].Status.PodIP, "8189"), Token: token}
+		return cmp.Or(s.routers.Verify(ctx, api), s.versioned.Verify(ctx, api))
 	})
-}
-
-// wantNoNewFullSync fails if a router with a direct session has synchronized in full again.
-// A relay offers routers no RFC 8232, so one that changes its relay must.
-func (s *site) wantNoNewFullSync() {
-	s.t.Helper()
-	if !s.relayed {
-		s.routers.wantFullSyncs(1)
-	}
 }
 
 // announcer returns the node that answers for the load balancer's address.
@@ -89,7 +110,7 @@ func (s *site) announcer() (node string) {
 	s.t.Helper()
 	eventually(s.t, "one node announces the address", func() error {
 		node = run(s.t, "kubectl", "get", "servicel2statuses", "--namespace", "metallb-system",
-			"--output", `jsonpath={.items[?(@.status.serviceNamespace=="`+s.namespace+`")].status.node}`)
+			"--output", `go-template={{range .items}}{{if and (eq .status.serviceNamespace "`+s.namespace+`") (eq .status.serviceName "core")}}{{.status.node}}{{end}}{{end}}`)
 		return expect(slices.Contains(nodes, node), "%q", node)
 	})
 	return node

@@ -118,8 +118,11 @@ func TestRelaysComeAndGo(t *testing.T) {
 	r := c.connect(one("pe", pcc.Config{Capabilities: pcc.RFC8231})).declare()
 	r.awaitStatus("the router is connected directly", func(s v1alpha1.PCCPeerStatus) bool { return s.Sync == "Synced" && s.Relay == nil })
 
-	c.patch(oneRelay)
-	c.awaitRest()
+	// A router that reconnected before the Service had moved to the relay would stay direct.
+	r.whileAway(func() {
+		c.patch(oneRelay)
+		c.awaitRest()
+	})
 	var first string
 	r.awaitStatus("spec.relay moves it to a relay", func(s v1alpha1.PCCPeerStatus) bool {
 		if s.Relay != nil {
