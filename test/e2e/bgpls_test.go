@@ -5,11 +5,9 @@ package e2e
 import (
 	"cmp"
 	"fmt"
-	"slices"
 	"testing"
 
 	"github.com/pce-operator/pce-operator/api/v1alpha1"
-	"github.com/pce-operator/pce-operator/pcepd/admin"
 )
 
 // The head end has three ways to the tail. The IGP takes north; by TE metric south is best, and then west.
@@ -46,25 +44,14 @@ policy color 1 endpoint 192.0.2.155
   metric te 10
  exit
 exit`)
-	awaitLabels := func(what string, want ...string) {
-		t.Helper()
-		eventually(t, what, func() error {
-			api, err := c.admin()
-			if err != nil {
-				return err
-			}
-			lsps, err := api.LSPs(t.Context(), source)
-			return expect(slices.ContainsFunc(lsps, func(l admin.LSP) bool { return slices.Equal(l.Hops, want) }), "FRR reports %+v (error %v), want %v", lsps, err, want)
-		})
-	}
-	awaitLabels("FRR's policy goes over south", "16003", "16005")
+	c.awaitLSP("FRR's policy goes over south", source, reported("learned-main", true, "16003", "16005"))
 	wantMatch(t, c.pce("path", "head", "10.4.5.5", "--metric", "TE"), `head > south > tail`)
 	routers[south-1].setLink(tail, "down")
-	awaitLabels("and round a link that is down", "16004", "16005")
+	c.awaitLSP("and round a link that is down", source, reported("learned-main", true, "16004", "16005"))
 
 	c.kill(victim)
 	awaitFeed(victim, 10)
-	awaitLabels("it stays there when the feed's pod is killed", "16004", "16005")
+	c.awaitLSP("it stays there when the feed's pod is killed", source, reported("learned-main", true, "16004", "16005"))
 	routers[west-1].setLink(tail, "down")
-	awaitLabels("and goes round the next link that is down", "16005")
+	c.awaitLSP("and goes round the next link that is down", source, reported("learned-main", true, "16005"))
 }

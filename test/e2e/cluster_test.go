@@ -220,3 +220,23 @@ func (c *cluster) stored(id string) (admin.Peer, error) {
 	}
 	return admin.Peer{}, cmp.Or(err, fmt.Errorf("nothing is stored for %s", id))
 }
+
+// awaitLSP waits until the cluster has an LSP of a router that is as wanted.
+func (c *cluster) awaitLSP(what, router string, want func(admin.LSP) bool) {
+	c.t.Helper()
+	eventually(c.t, what, func() error {
+		api, err := c.admin()
+		if err != nil {
+			return err
+		}
+		lsps, err := api.LSPs(c.t.Context(), router)
+		return cmp.Or(err, expect(slices.ContainsFunc(lsps, want), "%s reports %+v", router, lsps))
+	})
+}
+
+// reported matches an LSP that came over the router's own session.
+func reported(name string, delegated bool, hops ...string) func(admin.LSP) bool {
+	return func(l admin.LSP) bool {
+		return l.Name == name && l.Via == "" && l.Delegated == delegated && slices.Equal(l.Hops, hops)
+	}
+}

@@ -10,7 +10,6 @@ import (
 	"testing"
 
 	"github.com/pce-operator/pce-operator/api/v1alpha1"
-	"github.com/pce-operator/pce-operator/pcepd/admin"
 	"github.com/pce-operator/pce-operator/pcepd/pcc"
 )
 
@@ -58,22 +57,10 @@ policy color 1 endpoint 192.0.2.104
  exit
 exit`)
 	// No show command of FRR 8.4 prints a segment list that a PCE made, but its reports are made from it.
-	awaitLabels := func(what, name string, want ...string) {
-		t.Helper()
-		eventually(t, what, func() error {
-			api, err := c.admin()
-			if err != nil {
-				return err
-			}
-			lsps, err := api.LSPs(t.Context(), source)
-			return expect(slices.ContainsFunc(lsps, func(l admin.LSP) bool { return l.Name == name && slices.Equal(l.Hops, want) }),
-				"FRR reports %+v (error %v), want %v", lsps, err, want)
-		})
-	}
-	awaitLabels("FRR's dynamic path takes the least TE metric", "computed-main", "16003", "16004")
+	c.awaitLSP("FRR's dynamic path takes the least TE metric", source, reported("computed-main", true, "16003", "16004"))
 	wantMatch(t, c.pce("path", "head", "tail", "--metric", "TE"), `head > south > tail`)
 	c.apply(diamond(source, 50))
-	awaitLabels("and follows a change of the topology", "computed-main", "16004")
+	c.awaitLSP("and follows a change of the topology", source, reported("computed-main", true, "16004"))
 
 	c.apply(diamond(source, 1, "{a: head, b: nowhere}"))
 	c.awaitTopology("InvalidTopology")

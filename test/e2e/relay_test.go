@@ -11,7 +11,6 @@ import (
 	corev1 "k8s.io/api/core/v1"
 
 	"github.com/pce-operator/pce-operator/api/v1alpha1"
-	"github.com/pce-operator/pce-operator/pcepd/admin"
 	"github.com/pce-operator/pce-operator/pcepd/pcc"
 )
 
@@ -34,21 +33,8 @@ policy color 1 endpoint 192.0.2.104
   metric te 10
  exit
 exit`)
-	awaitLSP := func(what, name string, delegated bool, hops ...string) {
-		t.Helper()
-		eventually(t, what, func() error {
-			api, err := c.admin()
-			if err != nil {
-				return err
-			}
-			lsps, err := api.LSPs(t.Context(), source)
-			return expect(slices.ContainsFunc(lsps, func(l admin.LSP) bool {
-				return l.Name == name && l.Delegated == delegated && slices.Equal(l.Hops, hops)
-			}), "FRR reports %+v (error %v), want %v", lsps, err, hops)
-		})
-	}
-	awaitLSP("the explicit policy is reported", "fixed-main", false, "16002")
-	awaitLSP("the dynamic policy is computed and delegated", "computed-main", true, "16003", "16004")
+	c.awaitLSP("the explicit policy is reported", source, reported("fixed-main", false, "16002"))
+	c.awaitLSP("the dynamic policy is computed and delegated", source, reported("computed-main", true, "16003", "16004"))
 	gold := c.awaitIntent("gold", "Installed", "16003", "16004")
 
 	var last v1alpha1.PCCPeerStatus
@@ -93,11 +79,11 @@ exit`)
 	eventually(t, "FRR has reported the change", func() error { return expect(reports() != before, "%q", before) })
 	c.patch("replicas: 1")
 	awaitSync("what changed during an outage comes as a delta", "Delta")
-	awaitLSP("the PCE has the changed policy", "fixed-main", false, "16004")
+	c.awaitLSP("the PCE has the changed policy", source, reported("fixed-main", false, "16004"))
 
 	wantMatch(t, router.show("sr-te pcep session"), `Message Update: +0 +0$`)
 	c.apply(diamond(source, 50))
-	awaitLSP("a PCUpd moves the delegated policy", "computed-main", true, "16004")
+	c.awaitLSP("a PCUpd moves the delegated policy", source, reported("computed-main", true, "16004"))
 
 	session := router.show("sr-te pcep session")
 	t.Log(session)

@@ -5,7 +5,6 @@ package e2e
 import (
 	"cmp"
 	"fmt"
-	"slices"
 	"testing"
 
 	"github.com/pce-operator/pce-operator/api/v1alpha1"
@@ -27,23 +26,9 @@ func (c *cluster) awaitOtherSite(what string, want func(v1alpha1.PCEPeerStatus) 
 	return status
 }
 
-const twoSitesRouter = "192.0.2.141"
-
-// awaitLSP waits until a cluster has an LSP of the FRR router that is as wanted.
-func (c *cluster) awaitLSP(what string, want func(admin.LSP) bool) {
-	c.t.Helper()
-	eventually(c.t, what, func() error {
-		api, err := c.admin()
-		if err != nil {
-			return err
-		}
-		lsps, err := api.LSPs(c.t.Context(), twoSitesRouter)
-		return cmp.Or(err, expect(slices.ContainsFunc(lsps, want), "%+v", lsps))
-	})
-}
-
 func TestTwoSites(t *testing.T) {
 	t.Parallel()
+	const source = "192.0.2.141"
 	// East dials, and reaches west through its relay.
 	east, west := newNamespace(t), newNamespace(t)
 	east.apply(resource("PCECluster", "core", smallEtcd, "replicas: 1", "admission: Any", "speakerEntityID: east"))
@@ -53,11 +38,11 @@ func TestTwoSites(t *testing.T) {
 	east.apply(resource("PCEPeer", "other", "cluster: core, speakerEntityID: west, address: "+west.address()))
 	west.apply(resource("PCEPeer", "other", "cluster: core, speakerEntityID: east, address: "+east.address()))
 	for _, c := range []*cluster{east, west} {
-		c.apply(peer("head", "addresses: ["+twoSitesRouter+"]"), diamond(twoSitesRouter, 1))
+		c.apply(peer("head", "addresses: ["+source+"]"), diamond(source, 1))
 		c.awaitTopology("Accepted")
 	}
 
-	router := startFRR(t, twoSitesRouter, west.address(), "")
+	router := startFRR(t, source, west.address(), "")
 	router.configure(fmt.Sprintf(`
 pcep
  pce preferred
@@ -73,14 +58,9 @@ policy color 1 endpoint 192.0.2.104
  candidate-path preference 100 name main dynamic
   metric te 10
  exit
-exit`, east.address(), twoSitesRouter) + explicitPolicy("gold", 2))
-	computed := func(delegated bool, hops ...string) func(admin.LSP) bool {
-		return func(l admin.LSP) bool {
-			return l.Name == "computed-main" && l.Via == "" && l.Delegated == delegated && slices.Equal(l.Hops, hops)
-		}
-	}
-	east.awaitLSP("FRR delegates to east", computed(true, "16003", "16004"))
-	west.awaitLSP("and reports to west", func(l admin.LSP) bool { return l.Name == "gold-main" && l.Via == "" })
+exit`, east.address(), source) + explicitPolicy("gold", 2))
+	east.awaitLSP("FRR delegates to east", source, reported("computed-main", true, "16003", "16004"))
+	west.awaitLSP("and reports to west", source, reported("gold-main", false, "16002"))
 
 	options := one("eastern", pcc.Config{})
 	options.LSPs = 20
@@ -101,16 +81,16 @@ exit`, east.address(), twoSitesRouter) + explicitPolicy("gold", 2))
 			}
 		}
 		eventually(t, "FRR is back at that site", func() error {
-			p, err := replaced.stored(twoSitesRouter)
+			p, err := replaced.stored(source)
 			return cmp.Or(err, expect(p.Via == "" && p.Session == admin.Up && p.Sync == admin.Synced, "%+v", p))
 		})
 	}
 
-	east.awaitLSP("east has the delegation", computed(true, "16003", "16004"))
+	east.awaitLSP("east has the delegation", source, reported("computed-main", true, "16003", "16004"))
 	east.kubectl("delete", "pcecluster", "core")
-	west.awaitLSP("without east, FRR delegates to west", computed(true, "16003", "16004"))
-	west.apply(diamond(twoSitesRouter, 50))
-	west.awaitLSP("which controls the policy", computed(true, "16004"))
+	west.awaitLSP("without east, FRR delegates to west", source, reported("computed-main", true, "16003", "16004"))
+	west.apply(diamond(source, 50))
+	west.awaitLSP("which controls the policy", source, reported("computed-main", true, "16004"))
 	eventually(t, "and says that east is gone", func() error {
 		other := get[v1alpha1.PCEPeer](west, "other")
 		return hasReason(other, other.Status.Conditions, "Ready", "SessionDown")
