@@ -11,6 +11,7 @@ usage: $0 COMMAND
   up [--nodes 1|3]  start the cluster, load the images and install the chart; three nodes get MetalLB
   down              stop the cluster and delete everything in it
   load [TAG TREE]   rebuild the images and load them again; or the image of another source tree
+  reinstall         load the work tree, and restart the operator from its chart
   exec CMD...       run CMD beside the control plane, with kubectl, helm and this project's programs
   node NAME CMD...  the same, on a node
   router CMD...     the same, in the routers' network
@@ -46,6 +47,13 @@ load() {
     done
   done
   touch "$state/loaded"
+}
+
+reinstall() {
+  load
+  # The image has new contents under its old name, so an annotation replaces the pod.
+  inside helm upgrade --install pce-operator "$root/charts/pce-operator" --namespace pce-system --create-namespace \
+    --set-string "podAnnotations.loaded=$(date +%s)" --force-conflicts --wait --hide-notes >/dev/null
 }
 
 # MetalLB's own manifest, with probes that bear a busy machine. Our images have no entry point.
@@ -109,7 +117,7 @@ down() {
 
 case ${1:-} in
 up | load) "$@" ;;
-down) down ;;
+down | reinstall) "$1" ;;
 exec) (($# > 1)) || usage; inside "${@:2}" ;;
 node) (($# > 2)) || usage; on_node "${@:2}" ;;
 router) (($# > 1)) || usage; inside ip netns exec routers "${@:2}" ;;

@@ -11,10 +11,7 @@ if ! hack/cluster.sh exec true 2>/dev/null; then
   hack/cluster.sh up --nodes 3
 else
   hack/cluster.sh node node3 true
-  hack/cluster.sh load
-  # The image has new contents under its old name.
-  hack/cluster.sh exec helm upgrade --install pce-operator charts/pce-operator --namespace pce-system --create-namespace \
-    --set-string "podAnnotations.loaded=$(date +%s)" --force-conflicts --wait --hide-notes >/dev/null
+  hack/cluster.sh reinstall
 fi
 
 # The release that TestNodesUpgrade begins with.

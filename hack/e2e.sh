@@ -8,10 +8,7 @@ cd "$(dirname "$0")/.."
 hack/cluster/packages.sh frr gobgpd
 CGO_ENABLED=0 go test -c -tags e2e -o bin/e2e.test ./test/e2e
 if hack/cluster.sh exec true 2>/dev/null; then
-  hack/cluster.sh load
-  # The image has new contents under its old name.
-  hack/cluster.sh exec helm upgrade --install pce-operator charts/pce-operator --namespace pce-system --create-namespace \
-    --set-string "podAnnotations.loaded=$(date +%s)" --force-conflicts --wait --hide-notes >/dev/null
+  hack/cluster.sh reinstall
 else
   trap 'hack/cluster.sh down' EXIT
   hack/cluster.sh up
