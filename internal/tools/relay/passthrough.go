@@ -40,8 +40,10 @@ func (c *connection) readHeader(ctx context.Context) (otherRelay []byte, err err
 // It names the peer, and then copies bytes. Each write blocks, so that nothing piles up here.
 func (c *connection) passThrough(ctx context.Context, payload proxy.Payload, peer net.Conn, input io.Reader) {
 	c.relay.connections.Opened(c)
-	c.header.Relay.Payload = payload
-	pce, _, err := c.relay.connect(ctx, c.header)
+	// A dial that the machine has given up may still be reading c.header.
+	header, relay := c.header, *c.header.Relay
+	header.Relay, relay.Payload = &relay, payload
+	pce, _, err := c.relay.connect(ctx, header)
 	if err != nil {
 		c.relay.warn("no connection to the PCE", "peer", c.header.Source, "cause", err)
 		_ = peer.Close()
