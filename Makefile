@@ -38,14 +38,16 @@ chaos: ## real processes on a three-member etcd, under faults
 	go test -tags chaos -count 1 -timeout 0 -v -artifacts -outputdir $(CURDIR)/bin ./test/chaos -faults $(FAULTS) -seed $(SEED)
 
 FUZZTIME ?= 10m
+# By default, minimizing one new input can stop the fuzzing for a minute.
+FUZZ = -fuzztime $(FUZZTIME) -fuzzminimizetime 20x
 fuzz: ## the decoders, the store's reader, whole sessions, and the merging of feeds
-	go test ./pcepd/pcep -run '^$$' -fuzz FuzzDecode -fuzztime $(FUZZTIME)
-	go test ./internal/storage/store -run '^$$' -fuzz FuzzRead -fuzztime $(FUZZTIME)
-	go test ./pcepd/internal/peer -run '^$$' -fuzz FuzzSession -fuzztime $(FUZZTIME)
-	go test ./internal/protocol/relay -run '^$$' -fuzz FuzzRelay -fuzztime $(FUZZTIME)
-	go test ./internal/protocol/bgpls -run '^$$' -fuzz FuzzUpdate -fuzztime $(FUZZTIME)
-	go test ./internal/protocol/bgpls -run '^$$' -fuzz FuzzSession -fuzztime $(FUZZTIME)
-	go test ./pcepd/internal/feed/database -run '^$$' -fuzz FuzzMerge -fuzztime $(FUZZTIME)
+	go test ./pcepd/pcep -run '^$$' -fuzz FuzzDecode $(FUZZ)
+	go test ./internal/storage/store -run '^$$' -fuzz FuzzRead $(FUZZ)
+	go test ./pcepd/internal/peer -run '^$$' -fuzz FuzzSession $(FUZZ)
+	go test ./internal/protocol/relay -run '^$$' -fuzz FuzzRelay $(FUZZ)
+	go test ./internal/protocol/bgpls -run '^$$' -fuzz FuzzUpdate $(FUZZ)
+	go test ./internal/protocol/bgpls -run '^$$' -fuzz FuzzSession $(FUZZ)
+	go test ./pcepd/internal/feed/database -run '^$$' -fuzz FuzzMerge $(FUZZ)
 
 # The last release, which the benchmarks compare with.
 RELEASE := 2949df2
