@@ -3,8 +3,6 @@
 package e2e
 
 import (
-	"context"
-	"os/exec"
 	"slices"
 	"strings"
 	"testing"
@@ -22,13 +20,7 @@ func helm(t *testing.T, args ...string) {
 
 // reinstallAfter puts the operator back as hack/cluster.sh installs it.
 func reinstallAfter(t *testing.T) {
-	t.Cleanup(func() {
-		output, err := exec.CommandContext(context.WithoutCancel(t.Context()), "helm", "upgrade", "--install", "pce-operator", chart,
-			"--namespace", "pce-system", "--create-namespace", "--reset-values", "--force-conflicts", "--wait").CombinedOutput()
-		if err != nil {
-			t.Errorf("reinstalling: %v: %s", err, output)
-		}
-	})
+	cleanUp(t, "helm", "upgrade", "--install", "pce-operator", chart, "--namespace", "pce-system", "--create-namespace", "--reset-values", "--force-conflicts", "--wait")
 }
 
 // awaitOperator waits until an operator is at work on the cluster, by giving it something harmless to do.

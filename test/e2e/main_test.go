@@ -8,6 +8,7 @@
 package e2e
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"os"
@@ -105,6 +106,15 @@ func run(t *testing.T, command ...string) string {
 	output, err := try(t, "", command...)
 	must(t, err)
 	return output
+}
+
+// cleanUp runs a program when the test ends.
+func cleanUp(t *testing.T, command ...string) {
+	t.Cleanup(func() {
+		if output, err := exec.CommandContext(context.WithoutCancel(t.Context()), command[0], command[1:]...).CombinedOutput(); err != nil {
+			t.Errorf("%s: %v: %s", strings.Join(command, " "), err, output)
+		}
+	})
 }
 
 // background runs a program until the test ends, and returns the file with its output.

@@ -18,13 +18,15 @@ import (
 func (c *cluster) installIntent() *routers {
 	c.apply(resource("PCECluster", "core", smallEtcd, "replicas: 1"), line(4), resource("LSPIntent", "across", "cluster: core, from: pcc1, to: pcc4"))
 	c.awaitRest()
-	r := c.connect(fleet.Options{PCCs: 1}).declare()
+	r := c.connectTo(c.loadBalancer(), "192.0.2.1", fleet.Options{PCCs: 1}).declare()
 	c.awaitIntent("across", "Installed")
 	return r
 }
 
 func TestNodesUninstallingNeverHangs(t *testing.T) {
 	uninstall(t)
+	// Helm cannot install over what kustomize has left.
+	cleanUp(t, "kubectl", "delete", "--kustomize", "config/default", "--ignore-not-found", "--timeout", patience.String())
 	run(t, "kubectl", "apply", "--kustomize", "config/default")
 	run(t, "kubectl", "wait", "--for", "condition=Established", "crd", "--all")
 	c := newNamespace(t)
@@ -57,12 +59,12 @@ func TestNodesAwkwardResources(t *testing.T) {
   spec: {group: security.openshift.io, scope: Cluster, names: {kind: SecurityContextConstraints, plural: securitycontextconstraints},
     versions: [{name: v1, served: true, storage: true, schema: {openAPIV3Schema: {type: object}}}]}}`, "kubectl", "apply", "--filename", "-")
 	must(t, err)
+	cleanUp(t, "kubectl", "delete", "crd", "securitycontextconstraints.security.openshift.io")
 	bad.awaitRest()
 	helm(t, "upgrade", "pce-operator", chart, "--force-conflicts", "--set", "allowedEtcdEndpoints={*.svc:2379}")
 	c := newNamespace(t)
 	c.apply(resource("PCECluster", "core", "replicas: 1", "etcd: {external: {endpoints: ['http://"+routersAddress+":2379']}}"))
 	eventually(t, "an etcd that the administrator does not allow is refused", func() error { return c.hasReason("Accepted", "EndpointNotAllowed") })
-	run(t, "kubectl", "delete", "crd", "securitycontextconstraints.security.openshift.io")
 	bad.patch("logLevel: debug")
 	eventually(t, "the metric is reported, and its cluster serves", func() error {
 		return cmp.Or(bad.hasReason("Accepted", "OutOfRange"), bad.statusMentions("teMetric is 4294967295"), bad.hasReason("Ready", "Serving"), bad.hasReason("Progressing", "Complete"))

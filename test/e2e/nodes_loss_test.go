@@ -3,8 +3,6 @@
 package e2e
 
 import (
-	"context"
-	"os/exec"
 	"slices"
 	"testing"
 	"time"
@@ -15,16 +13,8 @@ import (
 // cutOff takes a node's port off the switch, so that its packets vanish, until the test ends.
 func cutOff(t *testing.T, node string) {
 	run(t, "ip", "link", "set", node, "nomaster")
-	t.Cleanup(func() {
-		for _, command := range [][]string{
-			{"ip", "link", "set", node, "master", "uplink"},
-			{"kubectl", "wait", "--for", "condition=Ready", "--timeout", patience.String(), "node/" + node},
-		} {
-			if output, err := exec.CommandContext(context.WithoutCancel(t.Context()), command[0], command[1:]...).CombinedOutput(); err != nil {
-				t.Errorf("%v: %v: %s", command, err, output)
-			}
-		}
-	})
+	cleanUp(t, "kubectl", "wait", "--for", "condition=Ready", "--timeout", patience.String(), "node/"+node)
+	cleanUp(t, "ip", "link", "set", node, "master", "uplink") // which runs first
 }
 
 func TestNodesLoss(t *testing.T) {
@@ -76,9 +66,7 @@ func TestNodesDrain(t *testing.T) {
 	for _, way := range ways {
 		sites = append(sites, newSite(t, way.spec))
 	}
-	t.Cleanup(func() {
-		_ = exec.CommandContext(context.WithoutCancel(t.Context()), "kubectl", append([]string{"uncordon"}, nodes...)...).Run()
-	})
+	cleanUp(t, append([]string{"kubectl", "uncordon"}, nodes...)...)
 	for _, node := range nodes {
 		run(t, "kubectl", "drain", node, "--ignore-daemonsets", "--timeout", "5m")
 		for _, s := range sites {
