@@ -26,11 +26,12 @@ func (x *index) get(plspID uint32) place {
 // set adds or replaces a place, or with nowhere removes it. An entry never moves between the slice and the map.
 func (x *index) set(plspID uint32, p place) {
 	before, i := x.get(plspID), int(plspID)
-	if before == p {
+	switch {
+	case before == p:
 		return
-	} else if before == nowhere {
+	case before == nowhere:
 		x.len++
-	} else if p == nowhere {
+	case p == nowhere:
 		x.len--
 	}
 	if before == nowhere && i >= len(x.dense) && i < maxSpread*(x.len+denseSlack) {
