@@ -190,7 +190,7 @@ func (g *Graph) Ends(l LinkIndex) (from, to NodeIndex) { return g.ends[l].from, 
 // Reverse returns a link's other direction.
 func (g *Graph) Reverse(l LinkIndex) LinkIndex { return g.ends[l].reverse }
 
-// Interface returns the link whose bandwidth l shares: l itself, except on a LAN.
+// Interface returns the link whose bandwidth l shares: l itself, unless it has a Link.Interface.
 func (g *Graph) Interface(l LinkIndex) LinkIndex { return g.ends[l].shared }
 
 // Addresses returns a link's first interface addresses, or else its ends' router IDs.

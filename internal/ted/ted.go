@@ -65,7 +65,8 @@ type Link struct {
 	// Reverse is the other direction.
 	Reverse  LinkID
 	From, To NodeID
-	// Interface is the same for the links that leave From on one LAN, and so share their bandwidth. Otherwise it is 0.
+	// Interface, unless it is 0, is the same for links that leave From by one interface, and so share their
+	// bandwidth: those of a LAN, or a link as each of two IGP instances announces it.
 	Interface LinkID
 	// Local and Remote are the interface addresses at From and To.
 	Local, Remote []netip.Addr

@@ -47,6 +47,15 @@ func TestALANOfBothLevelsCountsOnceAndOutlastsItsDIS(t *testing.T) {
 	w.equal("2 1 true", len(before.Areas), len(w.link("r1", "r2").Areas), before.ID == w.link("r1", "r2").ID)
 }
 
+func TestALinkOfTwoIGPsHasOneBandwidth(t *testing.T) {
+	w := newWorld(t)
+	w.dump("a", level2.network(1, 2, 2, 3)...)
+	w.dump("b", igp{Protocol: bgpls.OSPFv2}.network(1, 2, 2, 3)...)
+	toR1, toR3 := w.between("r2", "r1"), w.between("r2", "r3")
+	w.equal("2 2", len(toR1), len(toR3))
+	w.equal("true true false", toR1[0].Interface == toR1[1].Interface, toR3[0].Interface == toR3[1].Interface, toR1[0].Interface == toR3[0].Interface)
+}
+
 func TestLevelsAndTopologiesAreOneLink(t *testing.T) {
 	w := newWorld(t)
 	ipv6 := func(a, b byte, local, remote string) route {

@@ -160,6 +160,10 @@ func (b *Builder) linksOf(p pair) []ted.Link {
 	links := make([]ted.Link, len(joined))
 	for i := range joined {
 		h := &joined[i]
+		// Two IGP instances may announce one physical link. Its address tells, so that its bandwidth counts once.
+		if from := b.nodes.canonical[h.From]; from != 0 && b.nodes.canonical[h.To] != 0 && h.lans == nil && len(h.Local) > 0 {
+			h.Interface = ted.LinkID(hash(h.Local[0].AsSlice(), uint64(from)))
+		}
 		h.From, h.To = b.nodes.idOf(h.From), b.nodes.idOf(h.To)
 		b.overlay.annotate(h, len(joined) == 2)
 		links[i] = h.link()

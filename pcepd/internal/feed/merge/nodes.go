@@ -32,7 +32,7 @@ func newNodeSet(learned map[ted.NodeID]*router, declared *topology.Topology) nod
 		other := byRouterID[r.RouterID]
 		if other != nil && !overlap(other.igps, r.igps) {
 			other.absorb(r)
-			s.canonical[id] = other.ID
+			s.canonical[id], s.canonical[other.ID] = other.ID, other.ID
 			continue
 		}
 		if routers = append(routers, r); r.RouterID.IsValid() && (other == nil || other.gone) {
