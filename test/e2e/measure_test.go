@@ -57,30 +57,44 @@ func TestMeasureOperator(t *testing.T) {
 		lags, (writesToResources(t)-writes)/seconds, (now.cpuSeconds-use.cpuSeconds)/seconds, now)
 	stopChurn()
 
+	began, writes, use = time.Now(), writesToResources(t), operatorUse(t)
+	serverCPU := apiServerCPU(t)
 	c.kubectl("delete", "pods", "--selector", "app.kubernetes.io/name=pcepd")
 	r.awaitSynced(n)
+	inSync := time.Since(began).Round(time.Second)
 	took := c.timeUntilAll(n, func(s v1alpha1.PCCPeerStatus) bool {
 		return s.Sync == "Synced" && s.LastSync != nil && s.LastSync.Mode != "Full"
 	})
-	t.Logf("MEASURED from a failover of all routers to every status: %s; %s", took, operatorUse(t))
+	now = operatorUse(t)
+	t.Logf("MEASURED from a failover of all routers to every status: %s, after %s from deleting the pods to all routers in sync; %s", took, inSync, now)
+	t.Logf("MEASURED for that failover: %.0f writes; %.1f s of the API server's CPU, and %.1f s of the operator's",
+		writesToResources(t)-writes, apiServerCPU(t)-serverCPU, now.cpuSeconds-use.cpuSeconds)
 }
 
+// timeUntilAll waits until the status of n PCCPeers passes shows. It follows a watch,
+// since listing them again and again would take the API server's time from the operator.
 func (c *cluster) timeUntilAll(n int, shows func(v1alpha1.PCCPeerStatus) bool) time.Duration {
 	c.t.Helper()
-	for began := time.Now(); time.Since(began) < patience+time.Duration(n)*time.Second/4; time.Sleep(2 * time.Second) {
-		var list v1alpha1.PCCPeerList
-		must(c.t, kube.List(c.t.Context(), &list, client.InNamespace(c.namespace)))
-		count := 0
-		for _, p := range list.Items {
-			if p.Name != "probe1" && shows(p.Status) {
-				count++
+	began := time.Now()
+	ctx, cancel := context.WithTimeout(c.t.Context(), patience+time.Duration(n)*time.Second/4)
+	defer cancel()
+	shown := map[string]bool{}
+	for ctx.Err() == nil { // the API server may end a watch; the next begins with every PCCPeer again
+		changes, err := kube.Watch(ctx, &v1alpha1.PCCPeerList{}, client.InNamespace(c.namespace))
+		must(c.t, err)
+		for change := range changes.ResultChan() {
+			if p, ok := change.Object.(*v1alpha1.PCCPeer); ok && p.Name != "probe1" && shows(p.Status) {
+				shown[p.Name] = true
+			} else if ok {
+				delete(shown, p.Name)
+			}
+			if len(shown) == n {
+				changes.Stop()
+				return time.Since(began).Round(time.Second)
 			}
 		}
-		if count == n {
-			return time.Since(began).Round(time.Second)
-		}
 	}
-	c.t.Fatal("the status never caught up")
+	c.t.Fatalf("only %d of %d statuses caught up", len(shown), n)
 	return 0
 }
 
@@ -92,22 +106,32 @@ func (u use) String() string {
 
 func operatorUse(t *testing.T) use {
 	t.Helper()
-	find := func(text, pattern string) float64 {
-		match := regexp.MustCompile("(?m)" + pattern).FindStringSubmatch(text)
-		if match == nil {
-			t.Fatalf("%q is not in %s", pattern, text)
-		}
-		value, err := strconv.ParseFloat(match[1], 64)
-		must(t, err)
-		return value
-	}
 	pod := (&cluster{t, "pce-system"}).pods("pce-operator")[0]
 	id := strings.TrimPrefix(pod.Status.ContainerStatuses[0].ContainerID, "containerd://")
-	pid := find(run(t, onNode, pod.Spec.NodeName, "ctr", "--namespace", "k8s.io", "tasks", "list"), "^"+id+` +(\d+)`)
+	pid := numberIn(t, run(t, onNode, pod.Spec.NodeName, "ctr", "--namespace", "k8s.io", "tasks", "list"), "^"+id+` +(\d+)`)
 	status := run(t, onNode, pod.Spec.NodeName, "cat", fmt.Sprintf("/proc/%.0f/status", pid))
 	return use{
-		residentMiB: find(status, `^VmRSS:\s+(\d+)`) / 1024,
-		peakMiB:     find(status, `^VmHWM:\s+(\d+)`) / 1024,
-		cpuSeconds:  find((&cluster{t, "pce-system"}).scrape("pce-operator", "8080"), `^process_cpu_seconds_total (\S+)`),
+		residentMiB: numberIn(t, status, `^VmRSS:\s+(\d+)`) / 1024,
+		peakMiB:     numberIn(t, status, `^VmHWM:\s+(\d+)`) / 1024,
+		cpuSeconds:  numberIn(t, (&cluster{t, "pce-system"}).scrape("pce-operator", "8080"), cpuCounter),
 	}
+}
+
+const cpuCounter = `^process_cpu_seconds_total (\S+)`
+
+func apiServerCPU(t *testing.T) (seconds float64) {
+	t.Helper()
+	return numberIn(t, run(t, "kubectl", "get", "--raw", "/metrics"), cpuCounter)
+}
+
+// numberIn returns the number that the first group of pattern matches in a line of text.
+func numberIn(t *testing.T, text, pattern string) float64 {
+	t.Helper()
+	match := regexp.MustCompile("(?m)" + pattern).FindStringSubmatch(text)
+	if match == nil {
+		t.Fatalf("%q is not in %s", pattern, text)
+	}
+	value, err := strconv.ParseFloat(match[1], 64)
+	must(t, err)
+	return value
 }
