@@ -67,6 +67,16 @@ type PCCPeerStatus struct {
 	LastError *PeerError `json:"lastError,omitempty"`
 }
 
+// PeerRelay is the relay that holds a router's session.
+type PeerRelay struct {
+	// Name is the relay's pod, or its --name.
+	Name string `json:"name"`
+
+	// Since is when the router connected to the relay. A failover of the PCE does not change it.
+	// +optional
+	Since metav1.Time `json:"since,omitzero"`
+}
+
 // Drift counts the LSPs that a synchronization found to differ.
 type Drift struct {
 	// Added counts LSPs that were not stored.

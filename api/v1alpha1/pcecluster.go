@@ -133,6 +133,16 @@ type Timers struct {
 	DeadTimerSeconds *int32 `json:"deadTimerSeconds,omitempty"`
 }
 
+// Paths is how a PCECluster treats the LSPs that it controls.
+type Paths struct {
+	// OnNoPath is what happens to an LSP when no path meets its constraints. Keep
+	// leaves it where it is. Withdraw sends an empty ERO, so that the router falls
+	// back to its next candidate path.
+	// +kubebuilder:default=Keep
+	// +kubebuilder:validation:Enum=Keep;Withdraw
+	OnNoPath string `json:"onNoPath,omitempty"`
+}
+
 // TLS configures PCEPS, with certificates on both sides.
 type TLS struct {
 	// Mode Strict refuses routers that do not start TLS; Optional serves both kinds.

@@ -1,9 +1,6 @@
 package v1alpha1
 
-import (
-	corev1 "k8s.io/api/core/v1"
-	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
-)
+import corev1 "k8s.io/api/core/v1"
 
 // Relay describes managed relays: pcerelay pods that stand behind the cluster's
 // Service, and hold the routers' sessions while PCE pods are replaced.
@@ -76,14 +73,4 @@ type RelayStatus struct {
 	// ReadyReplicas counts the relay pods that take sessions.
 	// +optional
 	ReadyReplicas int32 `json:"readyReplicas"`
-}
-
-// PeerRelay is the relay that holds a router's session.
-type PeerRelay struct {
-	// Name is the relay's pod, or its --name.
-	Name string `json:"name"`
-
-	// Since is when the router connected to the relay. A failover of the PCE does not change it.
-	// +optional
-	Since metav1.Time `json:"since,omitzero"`
 }

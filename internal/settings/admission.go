@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"net/netip"
+	"slices"
 )
 
 // ErrUndeclared refuses a PCC that no PCCPeer matches.
@@ -75,4 +76,10 @@ func (p *Peer) suspension() error {
 		return nil
 	}
 	return fmt.Errorf("PCCPeer %s cannot be authenticated: %s", p.Name, p.Suspended)
+}
+
+// TrustsProxy reports whether a PROXY protocol header from this address is believed.
+func (c *Config) TrustsProxy(address netip.Addr) bool {
+	address = address.Unmap().WithZone("")
+	return slices.ContainsFunc(c.TrustedProxies, func(p netip.Prefix) bool { return p.Contains(address) })
 }

@@ -44,6 +44,14 @@ func (p *Peer) ID() string {
 	return ID(identifier, netip.Addr{})
 }
 
+// ValidID reports whether ID could have returned id.
+func ValidID(id string) bool {
+	if address, err := netip.ParseAddr(id); err == nil {
+		return address.Zone() == "" && id == ID("", address)
+	}
+	return id != "" && len(id) <= len(escapedPrefix)+3*MaxSpeakerEntityID && id == (&Peer{SpeakerEntityID: id}).ID()
+}
+
 func printable(s string) bool {
 	return utf8.ValidString(s) && !strings.ContainsFunc(s, func(r rune) bool { return !unicode.IsPrint(r) })
 }

@@ -22,23 +22,10 @@ type Intent struct {
 	Disjoint    *Disjoint            `json:"disjoint,omitempty"`
 }
 
-// Profile says how colour is encoded towards a router. The zero value goes by its Open.
-type Profile string
-
-// The profiles.
-const (
-	// Standard is RFC 9862's association.
-	Standard Profile = "Standard"
-	// Cisco is the VENDOR-INFORMATION object, which FRR reads too.
-	Cisco Profile = "Cisco"
-)
-
-// LabelSync is the most economical label synchronization on offer. The zero value is none.
-type LabelSync string
-
-// The forms of label synchronization.
-const (
-	LabelsFull      LabelSync = "Full"
-	LabelsAvoidance LabelSync = "Avoidance"
-	LabelsDelta     LabelSync = "Delta"
-)
+// Disjoint is an intent's membership of a disjoint group.
+type Disjoint struct {
+	Group         string             `json:"group"`
+	Diversity     topology.Diversity `json:"diversity"`
+	BestEffort    bool               `json:"bestEffort,omitempty"`
+	ShortestFirst bool               `json:"shortestFirst,omitempty"`
+}

@@ -69,11 +69,3 @@ func (c *Config) Authenticate(p *PCE, shown Credentials) error {
 	}
 	return nil
 }
-
-// ValidID reports whether ID could have returned id.
-func ValidID(id string) bool {
-	if address, err := netip.ParseAddr(id); err == nil {
-		return address.Zone() == "" && id == ID("", address)
-	}
-	return id != "" && len(id) <= len(escapedPrefix)+3*MaxSpeakerEntityID && id == (&Peer{SpeakerEntityID: id}).ID()
-}

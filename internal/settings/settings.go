@@ -84,6 +84,27 @@ type Peer struct {
 	Suspended string `json:"suspended,omitempty"`
 }
 
+// Profile says how colour is encoded towards a router. The zero value goes by its Open.
+type Profile string
+
+// The profiles.
+const (
+	// Standard is RFC 9862's association.
+	Standard Profile = "Standard"
+	// Cisco is the VENDOR-INFORMATION object, which FRR reads too.
+	Cisco Profile = "Cisco"
+)
+
+// LabelSync is the most economical label synchronization on offer. The zero value is none.
+type LabelSync string
+
+// The forms of label synchronization.
+const (
+	LabelsFull      LabelSync = "Full"
+	LabelsAvoidance LabelSync = "Avoidance"
+	LabelsDelta     LabelSync = "Delta"
+)
+
 // Default returns the configuration of a PCECluster with an empty spec.
 func Default() *Config {
 	return &Config{

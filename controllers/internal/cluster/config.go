@@ -90,3 +90,17 @@ func (p *pass) gather(ctx context.Context, resources publish.Resources) (resolve
 	}
 	return in, nil
 }
+
+// md5Secrets returns the TCP-MD5 keys that peers and feeds refer to; some are nil.
+func md5Secrets(resources publish.Resources) (refs []*v1alpha1.SecretKey) {
+	for i := range resources.Peers {
+		refs = append(refs, resources.Peers[i].Spec.Authentication.MD5KeySecretRef)
+	}
+	for i := range resources.Feeds {
+		refs = append(refs, resources.Feeds[i].Spec.Authentication.MD5KeySecretRef)
+	}
+	for i := range resources.PCEs {
+		refs = append(refs, resources.PCEs[i].Spec.Authentication.MD5KeySecretRef)
+	}
+	return refs
+}

@@ -4,9 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"time"
 
-	"go.etcd.io/etcd/api/v3/etcdserverpb"
 	appsv1 "k8s.io/api/apps/v1"
 	corev1 "k8s.io/api/core/v1"
 	"sigs.k8s.io/controller-runtime/pkg/client"
@@ -18,8 +16,6 @@ import (
 	"github.com/pce-operator/pce-operator/internal/pki"
 	"github.com/pce-operator/pce-operator/internal/settings/resolve"
 )
-
-const etcdTimeout = 3 * time.Second
 
 // reconcileEtcd connects to the cluster's etcd and sets p.etcd. It returns the data
 // of the clients' Secret, and whether that is fit to give to pods.
@@ -82,21 +78,6 @@ func (p *pass) useExternalEtcd(ctx context.Context) (secret map[string][]byte, u
 		p.etcd = members.Health{Reason: "Unavailable", Message: err.Error()}
 	}
 	return secret, true
-}
-
-func (p *pass) checkAlarms(ctx context.Context, connection *etcdclient.Connection) {
-	ctx, cancel := context.WithTimeout(ctx, etcdTimeout)
-	defer cancel()
-	list, err := connection.Client.AlarmList(ctx)
-	if err != nil {
-		return // the next pass tells
-	}
-	for _, alarm := range list.Alarms {
-		p.etcd.Reason, p.etcd.Message = "Alarm", fmt.Sprintf("member %x raised %s", alarm.MemberID, alarm.Alarm)
-		if alarm.Alarm == etcdserverpb.AlarmType_NOSPACE {
-			p.etcd.Reason, p.etcd.Message = "NoSpace", "etcd is over its quota and is being compacted; if this lasts, raise volumeSize"
-		}
-	}
 }
 
 // reconcileStatefulSet returns the StatefulSet in force, if there is one of ours, even with an error.

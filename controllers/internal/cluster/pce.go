@@ -3,16 +3,16 @@ package cluster
 import (
 	"context"
 	"fmt"
+	"slices"
 
 	appsv1 "k8s.io/api/apps/v1"
 	policyv1 "k8s.io/api/policy/v1"
-	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
-	"k8s.io/apimachinery/pkg/types"
-	"sigs.k8s.io/controller-runtime/pkg/client"
 
+	"github.com/pce-operator/pce-operator/api/v1alpha1"
 	"github.com/pce-operator/pce-operator/controllers/internal/build"
 	"github.com/pce-operator/pce-operator/controllers/internal/etcdclient"
 	"github.com/pce-operator/pce-operator/controllers/internal/kube"
+	"github.com/pce-operator/pce-operator/controllers/internal/publish"
 )
 
 // reconcilePCE keeps the Service and the pods. While a Secret that they need is
@@ -60,15 +60,9 @@ func checkPCEPS(data map[string][]byte) error {
 	return err
 }
 
-// reconcileWorkload applies a Deployment or StatefulSet only if its revision changed,
-// and otherwise just scales it. See build.RevisionAnnotation.
-func (p *pass) reconcileWorkload(ctx context.Context, desired, live client.Object, want, have *int32) error {
-	const revision = build.RevisionAnnotation
-	if !metav1.IsControlledBy(live, p.cluster) || desired.GetAnnotations()[revision] != live.GetAnnotations()[revision] {
-		return p.API.Ensure(ctx, desired)
-	}
-	if *want == *have {
-		return nil
-	}
-	return p.API.Patch(ctx, live, client.RawPatch(types.MergePatchType, fmt.Appendf(nil, `{"spec":{"replicas":%d}}`, *want)))
+// findFeeds notes whether any speaker connects to the cluster, and reports whether it could tell.
+func (p *pass) findFeeds(ctx context.Context) bool {
+	resources, err := publish.Of(ctx, p.API, p.key(p.cluster.Name))
+	p.cluster.AcceptsBGP = slices.ContainsFunc(resources.Feeds, func(f v1alpha1.TopologyFeed) bool { return !f.Spec.Connect })
+	return p.ok(err)
 }

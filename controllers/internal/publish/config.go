@@ -80,23 +80,3 @@ func (d *resolvedConfig) peerOf(id, address string) (name string, declared bool)
 	}
 	return discoveredName(d.cluster.Name, id), false
 }
-
-// withConditions returns a copy of before with some conditions set.
-func withConditions(before []metav1.Condition, generation int64, set ...metav1.Condition) []metav1.Condition {
-	after := slices.Clone(before)
-	for _, condition := range set {
-		condition.ObservedGeneration = generation
-		meta.SetStatusCondition(&after, condition)
-	}
-	return after
-}
-
-func sameReason(before, after []metav1.Condition, conditionType string) bool {
-	was, is := meta.FindStatusCondition(before, conditionType), meta.FindStatusCondition(after, conditionType)
-	return was != nil && is != nil && was.Reason == is.Reason
-}
-
-var etcdUnavailable = metav1.Condition{
-	Type: v1alpha1.ConditionReady, Status: metav1.ConditionUnknown, Reason: "EtcdUnavailable",
-	Message: "the operator cannot read etcd, so this is the last known state",
-}

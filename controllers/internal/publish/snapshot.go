@@ -7,8 +7,6 @@ import (
 	"slices"
 	"time"
 
-	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
-
 	"github.com/pce-operator/pce-operator/api/v1alpha1"
 	"github.com/pce-operator/pce-operator/controllers/internal/etcdclient"
 	"github.com/pce-operator/pce-operator/controllers/internal/kube"
@@ -135,6 +133,3 @@ func (c *snapshot) addRefusals(d *resolvedConfig, instances []admin.Instance, co
 	})
 	c.summary.Refusals = c.summary.Refusals[:min(len(c.summary.Refusals), maxRefusals)]
 }
-
-// toTheMinute keeps a router that retries every second from causing a write every second.
-func toTheMinute(t time.Time) metav1.Time { return metav1.NewTime(t.Truncate(time.Minute)) }

@@ -2,7 +2,6 @@ package manifest
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"io/fs"
 	"slices"
@@ -112,13 +111,4 @@ func (d *definition) admit(doc *document) error {
 		}
 	}
 	return refusal(doc, faults)
-}
-
-func refusal(doc *document, faults []string) error {
-	faults = collapse(faults)
-	errs := make([]error, len(faults))
-	for i, fault := range faults {
-		errs[i] = fmt.Errorf("%s: %s", doc, fault)
-	}
-	return errors.Join(errs...)
 }

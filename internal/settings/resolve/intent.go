@@ -58,10 +58,3 @@ func resolveConstraints(spec *v1alpha1.Constraints) topology.Constraints {
 	}
 	return c
 }
-
-func names(nodes []v1alpha1.NodeName) (converted []string) {
-	for _, node := range nodes {
-		converted = append(converted, string(node))
-	}
-	return converted
-}

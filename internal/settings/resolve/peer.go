@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"net/netip"
 	"slices"
-	"strings"
 
 	"github.com/pce-operator/pce-operator/api/v1alpha1"
 	"github.com/pce-operator/pce-operator/internal/settings"
@@ -92,13 +91,4 @@ func (r *resolver) suspend(peer *settings.Peer, reason, format string, args ...a
 
 func (r *resolver) report(peer *settings.Peer, reason, format string, args ...any) {
 	r.PeerProblems[peer.Name] = append(r.PeerProblems[peer.Name], Problem{reason, fmt.Sprintf(format, args...)})
-}
-
-func parsePrefix(text string) (netip.Prefix, error) {
-	if strings.Contains(text, "/") {
-		prefix, err := netip.ParsePrefix(text)
-		return prefix.Masked(), err
-	}
-	address, err := netip.ParseAddr(text)
-	return netip.PrefixFrom(address, address.BitLen()), err
 }

@@ -4,13 +4,10 @@ package resolve
 
 import (
 	"cmp"
-	"fmt"
-	"math"
 	"slices"
 
 	"github.com/pce-operator/pce-operator/api/v1alpha1"
 	"github.com/pce-operator/pce-operator/internal/settings"
-	"github.com/pce-operator/pce-operator/pcepd/pcep"
 	"github.com/pce-operator/pce-operator/pcepd/topology"
 )
 
@@ -109,51 +106,4 @@ type resolver struct {
 	policies map[v1alpha1.ObjectName]*settings.Policy
 	claims   map[string]string        // description of a router -> name of its PCCPeer
 	keys     map[string]settings.Peer // prefix -> the peer whose TCP-MD5 key it has
-}
-
-func (r *resolver) resolveCluster() {
-	spec, c := r.Cluster, r.Config
-	c.SpeakerEntityID = spec.SpeakerEntityID
-	c.AdmitAny = spec.Admission == v1alpha1.AdmitAny
-	c.WithdrawOnNoPath = spec.Paths.OnNoPath == "Withdraw"
-	if spec.TLS != nil {
-		c.TLS = settings.TLSMode(spec.TLS.Mode)
-	}
-	if keepalive := spec.Timers.KeepaliveSeconds; keepalive != nil {
-		c.Keepalive, c.DeadTimer = seconds(*keepalive), seconds(4**keepalive) // RFC 5440 section 7.3
-	}
-	if dead := spec.Timers.DeadTimerSeconds; dead != nil {
-		c.DeadTimer = seconds(*dead)
-	}
-	if policy := r.policies[spec.SyncPolicy]; policy != nil {
-		c.Policy = *policy
-	} else if spec.SyncPolicy != "" {
-		r.ClusterProblems = append(r.ClusterProblems, Problem{PolicyNotFound,
-			fmt.Sprintf("SyncPolicy %s does not exist; the default policy applies", spec.SyncPolicy)})
-	}
-}
-
-func seconds(n int32) uint8 { return uint8(max(0, min(n, math.MaxUint8))) }
-
-func resolvePolicy(spec v1alpha1.SyncPolicySpec) *settings.Policy {
-	policy := &settings.Policy{
-		Avoidance:            *spec.Avoidance,
-		Delta:                *spec.Delta,
-		TriggeredInitialSync: *spec.TriggeredInitialSync,
-		TriggeredResync:      *spec.TriggeredResync,
-		MaxConcurrentSyncs:   int(spec.MaxConcurrentSyncs),
-		ResyncInterval:       spec.ResyncInterval.Duration,
-		StateTimeout:         spec.StateTimeout.Duration,
-		MaxLSPs:              int(spec.MaxLSPs),
-	}
-	if spec.LabelSync != "Disabled" {
-		policy.LabelSync = settings.LabelSync(spec.LabelSync)
-	}
-	if c := spec.LabelCodePoints; c != nil {
-		policy.LabelCodePoints = pcep.LabelCodePoints{
-			Message: pcep.MessageType(c.Message), LabelClass: pcep.Class(c.LabelClass), FECClass: pcep.Class(c.FECClass),
-			CapabilityTLV: pcep.TLVType(c.CapabilityTLV), VersionTLV: pcep.TLVType(c.VersionTLV), ErrorType: uint8(c.ErrorType),
-		}
-	}
-	return policy
 }

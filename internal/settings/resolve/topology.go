@@ -4,11 +4,8 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"net/netip"
 	"reflect"
 	"slices"
-
-	"k8s.io/apimachinery/pkg/api/resource"
 
 	"github.com/pce-operator/pce-operator/api/v1alpha1"
 	"github.com/pce-operator/pce-operator/internal/ted"
@@ -88,35 +85,4 @@ func Merge(resources []v1alpha1.Topology) (merged *topology.Topology, culprit st
 		return nil, linkSources[problem.Link], err
 	}
 	return merged, "", nil
-}
-
-func parseAddress(field, text string) (netip.Addr, error) {
-	address, err := netip.ParseAddr(text)
-	if text != "" && (err != nil || address.Zone() != "" || address.IsUnspecified()) {
-		return address, fmt.Errorf("%s %q is not an IP address", field, text)
-	}
-	return address.Unmap(), nil
-}
-
-// Bits returns a bandwidth in whole bit/s, from 0 to 10^18.
-func Bits(q *resource.Quantity) uint64 {
-	const most = 1e18
-	if q.AsApproximateFloat64() > most {
-		return most
-	}
-	return uint64(max(0, q.Value()))
-}
-
-func mask(affinities []v1alpha1.Affinity) (bits uint32) {
-	for _, bit := range affinities {
-		bits |= 1 << bit
-	}
-	return bits
-}
-
-func numbers[T ~int32 | ~int64](list []T) (converted []uint32) {
-	for _, n := range list {
-		converted = append(converted, uint32(n))
-	}
-	return converted
 }

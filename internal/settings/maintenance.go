@@ -8,14 +8,6 @@ import (
 	"github.com/pce-operator/pce-operator/pcepd/topology"
 )
 
-// Disjoint is an intent's membership of a disjoint group.
-type Disjoint struct {
-	Group         string             `json:"group"`
-	Diversity     topology.Diversity `json:"diversity"`
-	BestEffort    bool               `json:"bestEffort,omitempty"`
-	ShortestFirst bool               `json:"shortestFirst,omitempty"`
-}
-
 // Maintenance is a resolved Maintenance.
 type Maintenance struct {
 	Name string `json:"name"`

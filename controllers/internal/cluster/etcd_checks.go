@@ -2,13 +2,18 @@ package cluster
 
 import (
 	"context"
+	"fmt"
 	"time"
 
+	"go.etcd.io/etcd/api/v3/etcdserverpb"
 	corev1 "k8s.io/api/core/v1"
 
 	"github.com/pce-operator/pce-operator/api/v1alpha1"
+	"github.com/pce-operator/pce-operator/controllers/internal/etcdclient"
 	"github.com/pce-operator/pce-operator/controllers/internal/members"
 )
+
+const etcdTimeout = 3 * time.Second
 
 // releaseInterval is the time between looks at the release of an etcd member.
 const releaseInterval = time.Minute
@@ -50,5 +55,20 @@ func (p *pass) checkEtcd(ctx context.Context) {
 	}
 	if p.etcd.Reason == members.Healthy {
 		p.etcd.Message = n.quotaWarning
+	}
+}
+
+func (p *pass) checkAlarms(ctx context.Context, connection *etcdclient.Connection) {
+	ctx, cancel := context.WithTimeout(ctx, etcdTimeout)
+	defer cancel()
+	list, err := connection.Client.AlarmList(ctx)
+	if err != nil {
+		return // the next pass tells
+	}
+	for _, alarm := range list.Alarms {
+		p.etcd.Reason, p.etcd.Message = "Alarm", fmt.Sprintf("member %x raised %s", alarm.MemberID, alarm.Alarm)
+		if alarm.Alarm == etcdserverpb.AlarmType_NOSPACE {
+			p.etcd.Reason, p.etcd.Message = "NoSpace", "etcd is over its quota and is being compacted; if this lasts, raise volumeSize"
+		}
 	}
 }
