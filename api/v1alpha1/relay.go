@@ -36,7 +36,7 @@ type RelayPod struct {
 	// Annotations are added to the pods, for instance to attach Multus networks.
 	Annotations map[string]string `json:"annotations,omitempty"`
 
-	// Resources replaces the default requests of 100m CPU and 128Mi of memory, or 512Mi for etcd.
+	// Resources replaces the default requests of 100m CPU and 128Mi of memory.
 	Resources *corev1.ResourceRequirements `json:"resources,omitempty"`
 
 	// NodeSelector is the pods' nodeSelector.

@@ -8,8 +8,6 @@ import (
 	appsv1 "k8s.io/api/apps/v1"
 	corev1 "k8s.io/api/core/v1"
 	policyv1 "k8s.io/api/policy/v1"
-	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
-	"k8s.io/apimachinery/pkg/util/intstr"
 )
 
 const (
@@ -45,24 +43,10 @@ func (c Cluster) AdminSecret() string { return c.Name + "-admin" }
 // Deployment runs the PCE pods.
 func (c Cluster) Deployment(credentials Credentials) *appsv1.Deployment {
 	spec := c.Spec
-	surge, unavailable := intstr.FromInt32(1), intstr.FromInt32(0)
-	if spec.HostNetwork { // the old pod holds the node's ports
-		surge, unavailable = unavailable, surge
-	}
-	deployment := &appsv1.Deployment{
-		ObjectMeta: c.Meta(c.Name, c.PCESelector()),
-		Spec: appsv1.DeploymentSpec{
-			Replicas: spec.Replicas,
-			Selector: &metav1.LabelSelector{MatchLabels: c.PCESelector()},
-			Strategy: appsv1.DeploymentStrategy{
-				Type:          appsv1.RollingUpdateDeploymentStrategyType,
-				RollingUpdate: &appsv1.RollingUpdateDeployment{MaxSurge: &surge, MaxUnavailable: &unavailable},
-			},
-			MinReadySeconds:      2, // for the Service to take a new pod in before an old one leaves
-			RevisionHistoryLimit: new(int32(2)),
-			Template: c.podTemplate(spec.Pod, c.PCESelector(),
-				map[string]string{credentialsAnnotation: credentials.digest()}, c.pcePod(credentials)),
-		},
+	annotations := map[string]string{credentialsAnnotation: credentials.digest()}
+	deployment := c.deployment(c.Name, spec.Replicas, c.PCESelector(), c.podTemplate(spec.Pod, c.PCESelector(), annotations, c.pcePod(credentials)))
+	if update := deployment.Spec.Strategy.RollingUpdate; spec.HostNetwork { // the old pod holds the node's ports
+		update.MaxSurge, update.MaxUnavailable = update.MaxUnavailable, update.MaxSurge
 	}
 	deployment.Annotations = map[string]string{RevisionAnnotation: Digest(
 		spec.Image, spec.LogLevel, spec.HostNetwork, spec.Pod, spec.Etcd.External, c.tlsSecret(), credentials.digest(),
@@ -113,10 +97,7 @@ func (c Cluster) pcePod(credentials Credentials) corev1.PodSpec {
 		"--etcd=" + strings.Join(c.EtcdEndpoints(), ","),
 	}
 	args = append(args, c.useEtcdSecret(&pod, credentials.Etcd)...)
-	if secret := c.tlsSecret(); secret != "" {
-		folder := mountSecret(&pod, "pceps", secret)
-		args = append(args, "--tls-cert-file="+folder+CertKey, "--tls-key-file="+folder+KeyKey, "--tls-ca-file="+folder+CAKey)
-	}
+	args = append(args, c.usePCEPSSecret(&pod)...)
 	pod.Containers[0].Args = args
 	return pod
 }
@@ -143,6 +124,15 @@ func (c Cluster) useEtcdSecret(pod *corev1.PodSpec, data map[string][]byte) (arg
 		}
 	}
 	return args
+}
+
+// usePCEPSSecret mounts the Secret of spec.tls, if there is one, and returns the flags for it.
+func (c Cluster) usePCEPSSecret(pod *corev1.PodSpec) (args []string) {
+	if c.Spec.TLS == nil {
+		return nil
+	}
+	folder := mountSecret(pod, "pceps", c.tlsSecret())
+	return []string{"--tls-cert-file=" + folder + CertKey, "--tls-key-file=" + folder + KeyKey, "--tls-ca-file=" + folder + CAKey}
 }
 
 func (c Cluster) tlsSecret() string {

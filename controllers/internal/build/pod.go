@@ -3,6 +3,7 @@ package build
 import (
 	"cmp"
 
+	appsv1 "k8s.io/api/apps/v1"
 	corev1 "k8s.io/api/core/v1"
 	policyv1 "k8s.io/api/policy/v1"
 	"k8s.io/apimachinery/pkg/api/resource"
@@ -15,7 +16,25 @@ import (
 // credentialsAnnotation replaces pods when something changes that they read only at start.
 const credentialsAnnotation = "pce-operator.io/credentials"
 
-// podTemplate applies what both kinds of pod share to spec.
+// deployment replaces its pods one at a time, and starts each new one first.
+func (c Cluster) deployment(name string, replicas *int32, selector map[string]string, template corev1.PodTemplateSpec) *appsv1.Deployment {
+	return &appsv1.Deployment{
+		ObjectMeta: c.Meta(name, selector),
+		Spec: appsv1.DeploymentSpec{
+			Replicas: replicas,
+			Selector: &metav1.LabelSelector{MatchLabels: selector},
+			Strategy: appsv1.DeploymentStrategy{
+				Type:          appsv1.RollingUpdateDeploymentStrategyType,
+				RollingUpdate: &appsv1.RollingUpdateDeployment{MaxSurge: new(intstr.FromInt32(1)), MaxUnavailable: new(intstr.FromInt32(0))},
+			},
+			MinReadySeconds:      2, // for the Service to take a new pod in before an old one leaves
+			RevisionHistoryLimit: new(int32(2)),
+			Template:             template,
+		},
+	}
+}
+
+// podTemplate adds to spec what PCE, relay and etcd pods have in common.
 func (c Cluster) podTemplate(settings v1alpha1.PodSettings, selector, annotations map[string]string, spec corev1.PodSpec) corev1.PodTemplateSpec {
 	spec.AutomountServiceAccountToken = new(false)
 	// A Service named etcd would otherwise set ETCD_ variables, which etcd takes for flags.

@@ -7,13 +7,12 @@ import (
 	appsv1 "k8s.io/api/apps/v1"
 	corev1 "k8s.io/api/core/v1"
 	policyv1 "k8s.io/api/policy/v1"
-	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
 	"k8s.io/apimachinery/pkg/util/intstr"
 
 	"github.com/pce-operator/pce-operator/api/v1alpha1"
 )
 
-// RelayKeyKey is the key of the relay key in its Secret.
+// RelayKeyKey is the entry of the relays' Secret that holds the key which they share with the PCE pods.
 const RelayKeyKey = "key"
 
 // acceptsRelaysLabel is on the PCE pods that were made while the cluster had
@@ -61,20 +60,7 @@ func (c Cluster) RelayDisruptionBudget() *policyv1.PodDisruptionBudget {
 // so its revision has nothing that describes only the PCE pods.
 func (c Cluster) RelayDeployment() *appsv1.Deployment {
 	relay := c.Spec.Relay
-	deployment := &appsv1.Deployment{
-		ObjectMeta: c.Meta(c.RelayName(), c.RelaySelector()),
-		Spec: appsv1.DeploymentSpec{
-			Replicas: relay.Replicas,
-			Selector: &metav1.LabelSelector{MatchLabels: c.RelaySelector()},
-			Strategy: appsv1.DeploymentStrategy{
-				Type:          appsv1.RollingUpdateDeploymentStrategyType,
-				RollingUpdate: &appsv1.RollingUpdateDeployment{MaxSurge: new(intstr.FromInt32(1)), MaxUnavailable: new(intstr.FromInt32(0))},
-			},
-			MinReadySeconds:      2, // for the Service to take a new pod in before an old one leaves
-			RevisionHistoryLimit: new(int32(2)),
-			Template:             c.podTemplate(podSettingsOf(relay.Pod), c.RelaySelector(), nil, c.relayPod()),
-		},
-	}
+	deployment := c.deployment(c.RelayName(), relay.Replicas, c.RelaySelector(), c.podTemplate(podSettingsOf(relay.Pod), c.RelaySelector(), nil, c.relayPod()))
 	deployment.Annotations = map[string]string{RevisionAnnotation: Digest(relay.Image, relay.HoldSeconds, relay.Pod, c.tlsSecret())}
 	return deployment
 }
@@ -111,10 +97,7 @@ func (c Cluster) relayPod() corev1.PodSpec {
 		"--log-format=json",
 		"--relay-key-file=" + mountSecret(&pod, "relay", c.RelayName()) + RelayKeyKey,
 	}
-	if secret := c.tlsSecret(); secret != "" {
-		folder := mountSecret(&pod, "pceps", secret)
-		args = append(args, "--tls-cert-file="+folder+CertKey, "--tls-key-file="+folder+KeyKey, "--tls-ca-file="+folder+CAKey)
-	}
+	args = append(args, c.usePCEPSSecret(&pod)...)
 	pod.Containers[0].Args = args
 	return pod
 }

@@ -17,10 +17,12 @@ import (
 	"github.com/pce-operator/pce-operator/internal/settings/resolve"
 )
 
+var etcdNotConfigured = members.Health{Reason: "NotConfigured", Message: "see the condition Accepted"}
+
 // reconcileEtcd connects to the cluster's etcd and sets p.etcd. It returns the data
 // of the clients' Secret, and whether that is fit to give to pods.
 func (p *pass) reconcileEtcd(ctx context.Context) (secret map[string][]byte, usable bool) {
-	p.etcd = members.Health{Reason: "NotConfigured", Message: "see the condition Accepted"}
+	p.etcd = etcdNotConfigured
 	if p.cluster.Spec.Etcd.External != nil {
 		return p.useExternalEtcd(ctx)
 	}
@@ -88,8 +90,7 @@ func (p *pass) reconcileStatefulSet(ctx context.Context, authority *pki.Authorit
 	}
 	desired := p.cluster.StatefulSet(build.Trust{KeyID: authority.KeyID(), Cert: authority.Cert}, live)
 	if live == nil {
-		err = p.API.Ensure(ctx, desired)
-		if err != nil {
+		if err := p.API.Ensure(ctx, desired); err != nil {
 			return nil, err
 		}
 		return desired, nil

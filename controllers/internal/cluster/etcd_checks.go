@@ -15,7 +15,7 @@ import (
 
 const etcdTimeout = 3 * time.Second
 
-// releaseInterval is the time between looks at the release of an etcd member.
+// releaseInterval is the time between checks of which release etcd runs.
 const releaseInterval = time.Minute
 
 // etcdNotices is what the operator has told the user of a cluster's etcd.
@@ -25,8 +25,8 @@ type etcdNotices struct {
 	releaseChecked time.Time
 }
 
-// checkEtcd withdraws the stored versions if etcd was restored or the user says so, and warns of
-// an unfit release. Instances look for a restore too, but those of the first release do not.
+// checkEtcd withdraws the stored versions if etcd was restored or the user says so.
+// Instances look for a restore too, but not those of the first release.
 func (p *pass) checkEtcd(ctx context.Context) {
 	if !p.etcd.Quorum {
 		return
@@ -44,7 +44,12 @@ func (p *pass) checkEtcd(ctx context.Context) {
 		p.API.Event(ctx, p.cluster.PCECluster, corev1.EventTypeWarning, "VersionsWithdrawn", "every router will synchronize in full, because "+history.Cause)
 	}
 	n.generation = history.Generation
+	p.checkRelease(ctx, connection)
+}
 
+// checkRelease warns of a release of etcd whose quota does not count the PCE's commits.
+func (p *pass) checkRelease(ctx context.Context, connection *etcdclient.Connection) {
+	n := &p.notices
 	if time.Since(n.releaseChecked) >= releaseInterval {
 		if warning, err := connection.QuotaWarning(ctx); err == nil {
 			if warning != "" && warning != n.quotaWarning {

@@ -5,13 +5,11 @@ import (
 	"fmt"
 	"slices"
 
-	appsv1 "k8s.io/api/apps/v1"
 	policyv1 "k8s.io/api/policy/v1"
 
 	"github.com/pce-operator/pce-operator/api/v1alpha1"
 	"github.com/pce-operator/pce-operator/controllers/internal/build"
 	"github.com/pce-operator/pce-operator/controllers/internal/etcdclient"
-	"github.com/pce-operator/pce-operator/controllers/internal/kube"
 	"github.com/pce-operator/pce-operator/controllers/internal/publish"
 )
 
@@ -30,15 +28,7 @@ func (p *pass) reconcilePCE(ctx context.Context, etcdSecret map[string][]byte, u
 	}
 
 	p.reconcileRelays(ctx)
-	desired := p.cluster.Deployment(build.Credentials{AdminToken: token, Etcd: etcdSecret})
-	live, err := kube.Find[appsv1.Deployment](ctx, p.API, p.key(desired.Name))
-	switch {
-	case !p.ok(err):
-	case live == nil:
-		p.ok(p.API.Ensure(ctx, desired))
-	default:
-		p.ok(p.reconcileWorkload(ctx, desired, live, desired.Spec.Replicas, live.Spec.Replicas))
-	}
+	p.ok(p.reconcileDeployment(ctx, p.cluster.Deployment(build.Credentials{AdminToken: token, Etcd: etcdSecret})))
 }
 
 // guardSessions forbids evictions while routers have sessions and etcd is away, since

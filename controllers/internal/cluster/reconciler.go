@@ -67,7 +67,7 @@ func (r *Reconciler) Reconcile(ctx context.Context, request reconcile.Request) (
 
 	p := &pass{Reconciler: r, clusterState: r.stateOf(ctx, cluster), cluster: build.Cluster{PCECluster: cluster, Defaults: r.Defaults}}
 	if p.problems = repair.Problems(cluster); unreadable(p.problems) {
-		p.etcd = members.Health{Reason: "NotConfigured", Message: "see the condition Accepted"}
+		p.etcd = etcdNotConfigured
 	} else {
 		etcdSecret, usable := p.reconcileEtcd(ctx)
 		p.checkEtcd(ctx)

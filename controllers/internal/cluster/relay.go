@@ -11,7 +11,6 @@ import (
 	"sigs.k8s.io/controller-runtime/pkg/client"
 
 	"github.com/pce-operator/pce-operator/controllers/internal/build"
-	"github.com/pce-operator/pce-operator/controllers/internal/kube"
 	"github.com/pce-operator/pce-operator/internal/protocol/proxy"
 )
 
@@ -22,17 +21,8 @@ func (p *pass) reconcileRelays(ctx context.Context) {
 	}
 	p.ok(p.API.Ensure(ctx, p.cluster.PCEService()))
 	p.ok(p.API.Ensure(ctx, p.guardSessions(p.cluster.RelayDisruptionBudget())))
-	if _, err := p.relayKey(ctx); !p.ok(err) {
-		return
-	}
-	desired := p.cluster.RelayDeployment()
-	live, err := kube.Find[appsv1.Deployment](ctx, p.API, p.key(desired.Name))
-	switch {
-	case !p.ok(err):
-	case live == nil:
-		p.ok(p.API.Ensure(ctx, desired))
-	default:
-		p.ok(p.reconcileWorkload(ctx, desired, live, desired.Spec.Replicas, live.Spec.Replicas))
+	if _, err := p.relayKey(ctx); p.ok(err) {
+		p.ok(p.reconcileDeployment(ctx, p.cluster.RelayDeployment()))
 	}
 }
 

@@ -31,13 +31,8 @@ func (p *pass) observeRelays(ctx context.Context, service *corev1.Service) (*rel
 	if err := client.IgnoreNotFound(p.deploymentReader().Get(ctx, p.key(p.cluster.RelayName()), &o.deployment)); err != nil {
 		return nil, err
 	}
-	var pods corev1.PodList
-	err := p.API.List(ctx, &pods, client.InNamespace(p.cluster.Namespace), client.MatchingLabels(p.cluster.RelaySelector()))
-	for _, pod := range pods.Items {
-		if !finished(pod) {
-			o.pods = append(o.pods, pod)
-		}
-	}
+	var err error
+	o.pods, err = p.currentPods(ctx, p.cluster.RelaySelector())
 	return o, err
 }
 
@@ -48,7 +43,7 @@ func (o *relayObservation) status() *v1alpha1.RelayStatus {
 	return &v1alpha1.RelayStatus{Replicas: o.deployment.Status.Replicas, ReadyReplicas: o.deployment.Status.ReadyReplicas}
 }
 
-// amend makes a condition that is good for the PCE pods bad, if the relays fall short of it.
+// amend takes Ready or Progressing as it is for the PCE pods. If they are well and the relays are not, it returns the relays' instead.
 func (o *relayObservation) amend(condition metav1.Condition) metav1.Condition {
 	if o == nil {
 		return condition

@@ -45,22 +45,20 @@ func (p *pass) reconcileStatus(ctx context.Context) (settled bool) {
 	if err := errors.Join(p.errs...); err != nil {
 		seen.problems = append(seen.problems, resolve.Problem{Reason: "ApplyFailed", Message: err.Error()})
 	}
-	var pods, etcdPods corev1.PodList
+	pods, podsErr := p.currentPods(ctx, p.cluster.PCESelector())
+	etcdPods, etcdErr := p.currentPods(ctx, p.cluster.EtcdSelector())
 	if !p.ok(cmp.Or(
-		// Just after a change, the cache would show the old rollout as the new one, complete.
+		podsErr, etcdErr,
 		client.IgnoreNotFound(p.deploymentReader().Get(ctx, p.key(p.cluster.Name), &seen.deployment)),
 		client.IgnoreNotFound(p.API.Get(ctx, p.key(p.cluster.Name), &seen.service)),
-		p.API.List(ctx, &pods, client.InNamespace(p.cluster.Namespace), client.MatchingLabels(p.cluster.PCESelector())),
-		p.API.List(ctx, &etcdPods, client.InNamespace(p.cluster.Namespace), client.MatchingLabels(p.cluster.EtcdSelector())),
 	)) {
 		return false
 	}
-	seen.members = etcdPods.Items
+	seen.pods, seen.members = pods, etcdPods
 	var err error
 	if seen.relays, err = p.observeRelays(ctx, &seen.service); !p.ok(err) {
 		return false
 	}
-	seen.pods = slices.DeleteFunc(pods.Items, finished)
 
 	before, updated := p.cluster.Status, p.cluster.DeepCopy()
 	updated.Status = seen.status(p.cluster)
@@ -77,12 +75,16 @@ func (p *pass) reconcileStatus(ctx context.Context) (settled bool) {
 	return p.etcd.Reason == members.Healthy
 }
 
-// finished reports whether a pod no longer counts. An evicted one, or one on a
-// lost node, stays on view long after it has been replaced.
-func finished(pod corev1.Pod) bool {
-	return pod.Status.Phase == corev1.PodFailed || pod.Status.Phase == corev1.PodSucceeded || kube.Overdue(&pod)
+// currentPods leaves out a pod that was evicted or is on a lost node. It stays in the API long after it has been replaced.
+func (p *pass) currentPods(ctx context.Context, selector map[string]string) ([]corev1.Pod, error) {
+	var pods corev1.PodList
+	err := p.API.List(ctx, &pods, client.InNamespace(p.cluster.Namespace), client.MatchingLabels(selector))
+	return slices.DeleteFunc(pods.Items, func(pod corev1.Pod) bool {
+		return pod.Status.Phase == corev1.PodFailed || pod.Status.Phase == corev1.PodSucceeded || kube.Overdue(&pod)
+	}), err
 }
 
+// deploymentReader bypasses the cache during a change, when it could show the last rollout, complete, as the new one.
 func (p *pass) deploymentReader() client.Reader {
 	if meta.IsStatusConditionFalse(p.cluster.Status.Conditions, v1alpha1.ConditionProgressing) && p.cluster.Status.ObservedGeneration == p.cluster.Generation {
 		return p.API

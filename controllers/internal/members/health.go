@@ -20,38 +20,38 @@ type Health struct {
 
 func healthOf(replicas []replica, members memberList) Health {
 	var problems []string
-	for _, s := range replicas {
-		if problem := s.problem(members); problem != "" {
-			problems = append(problems, s.Name+" "+problem)
+	for _, r := range replicas {
+		if problem := r.problem(members); problem != "" {
+			problems = append(problems, r.Name+" "+problem)
 		}
 	}
 	message := strings.Join(problems, "; ")
 	switch {
 	case members != nil && problems == nil:
 		return Health{true, Healthy, ""}
-	case !slices.ContainsFunc(replicas, func(s replica) bool { return !s.ticketed || s.joining }):
+	case !slices.ContainsFunc(replicas, func(r replica) bool { return !r.ticketed || r.joining }):
 		return Health{members != nil, "Starting", message}
 	case members != nil:
 		return Health{true, "Degraded", message}
 	case problems == nil:
 		return Health{false, "Unavailable", "the members are ready, but none answers the operator: check DNS and NetworkPolicies"}
-	case slices.ContainsFunc(replicas, func(s replica) bool { return s.volume == inUse && !s.ticketed }):
+	case slices.ContainsFunc(replicas, func(r replica) bool { return r.volume == inUse && !r.ticketed }):
 		return Health{false, "NoQuorum", message}
 	}
 	return Health{false, "Starting", message}
 }
 
-func (s replica) problem(members memberList) string {
-	member := members.find(s)
+func (r replica) problem(members memberList) string {
+	member := members.find(r)
 	switch {
-	case s.pod == nil:
+	case r.pod == nil:
 		return "has no pod"
-	case s.volume == empty:
+	case r.volume == empty:
 		return "has an empty volume"
 	case member != nil && member.IsLearner:
 		return "is catching up"
-	case !s.ready:
-		return kube.WhyNotReady(s.pod)
+	case !r.ready:
+		return kube.WhyNotReady(r.pod)
 	case members != nil && member == nil:
 		return "is not a member"
 	}

@@ -29,9 +29,9 @@ type step struct {
 // memberList is etcd's member list as a quorum gave it, or nil if none answered.
 type memberList []*etcdserverpb.Member
 
-func (r memberList) find(s replica) *etcdserverpb.Member {
-	for _, member := range r {
-		if slices.Contains(member.PeerURLs, s.PeerURL) {
+func (l memberList) find(r replica) *etcdserverpb.Member {
+	for _, member := range l {
+		if slices.Contains(member.PeerURLs, r.PeerURL) {
 			return member
 		}
 	}
@@ -40,25 +40,25 @@ func (r memberList) find(s replica) *etcdserverpb.Member {
 
 // plan returns the next steps towards a voting member in every replica.
 func plan(replicas []replica, members memberList) []step {
-	if steps := each(replicas, restart, func(s replica) bool { return s.stuck }); steps != nil {
+	if steps := each(replicas, restart, func(r replica) bool { return r.stuck }); steps != nil {
 		return steps
 	}
-	steps := each(replicas, remind, func(s replica) bool { return s.ticketed && s.atGate })
+	steps := each(replicas, remind, func(r replica) bool { return r.ticketed && r.atGate })
 	if members == nil {
 		return append(steps, planWithoutQuorum(replicas)...)
 	}
 	// A ticket goes only once the pod's status shows it past the gate, or the pod would look empty again.
-	steps = append(steps, each(replicas, revoke, func(s replica) bool { return s.ticketed && s.ready })...)
+	steps = append(steps, each(replicas, revoke, func(r replica) bool { return r.ticketed && r.ready })...)
 	return append(steps, planReplacement(replicas, members)...)
 }
 
 // planWithoutQuorum founds a new etcd only once the old one cannot have a quorum again.
 func planWithoutQuorum(replicas []replica) []step {
 	var lost, learners int
-	for _, s := range replicas {
-		if s.volume == empty {
+	for _, r := range replicas {
+		if r.volume == empty {
 			lost++
-		} else if s.joining {
+		} else if r.joining {
 			learners++ // it has no vote, and only a quorum could give it one
 		}
 	}
@@ -68,7 +68,7 @@ func planWithoutQuorum(replicas []replica) []step {
 	case lost > 0 && lost+learners > len(replicas)/2:
 		// A survivor may have missed the withdrawal of a version, and would offer one that
 		// lies. The routers hold the truth, so a full sync is the safe way back.
-		return each(replicas, discard, func(s replica) bool { return s.volume == inUse })
+		return each(replicas, discard, func(r replica) bool { return r.volume == inUse })
 	}
 	return nil
 }
@@ -88,9 +88,9 @@ func planReplacement(replicas []replica, members memberList) []step {
 		{promote, func(v volume, m *etcdserverpb.Member) bool { return v == inUse && m.IsLearner && !fresh(m) }},
 		{add, func(v volume, m *etcdserverpb.Member) bool { return v == empty && m == nil && !hasLearner }},
 	} {
-		for _, s := range replicas {
-			if rule.when(s.volume, members.find(s)) {
-				return []step{{rule.action, s}}
+		for _, r := range replicas {
+			if rule.when(r.volume, members.find(r)) {
+				return []step{{rule.action, r}}
 			}
 		}
 	}
@@ -98,9 +98,9 @@ func planReplacement(replicas []replica, members memberList) []step {
 }
 
 func each(replicas []replica, a action, when func(replica) bool) (steps []step) {
-	for _, s := range replicas {
-		if when(s) {
-			steps = append(steps, step{a, s})
+	for _, r := range replicas {
+		if when(r) {
+			steps = append(steps, step{a, r})
 		}
 	}
 	return steps

@@ -52,30 +52,30 @@ const noDataMessage = "cannot fetch cluster info from peer urls"
 
 // observe reads a pod, which may be nil. authority identifies the current CA.
 func observe(member build.Member, pod *corev1.Pod, authority string) replica {
-	s := replica{Member: member, pod: pod, volume: unknown}
+	r := replica{Member: member, pod: pod, volume: unknown}
 	if pod == nil || pod.DeletionTimestamp != nil {
-		return s
+		return r
 	}
-	s.ticketed = pod.Annotations[build.TicketAnnotation] != ""
+	r.ticketed = pod.Annotations[build.TicketAnnotation] != ""
 	inspect := statusOf(pod.Status.InitContainerStatuses, build.InspectContainer).State.Terminated
 	await := statusOf(pod.Status.InitContainerStatuses, build.AwaitContainer).State
-	s.atGate = await.Running != nil
+	r.atGate = await.Running != nil
 	switch {
-	case s.ticketed, await.Terminated != nil && await.Terminated.ExitCode == 0:
-		s.volume = inUse
-	case s.atGate && inspect != nil && inspect.Message == etcdgate.Empty:
-		s.volume = empty
+	case r.ticketed, await.Terminated != nil && await.Terminated.ExitCode == 0:
+		r.volume = inUse
+	case r.atGate && inspect != nil && inspect.Message == etcdgate.Empty:
+		r.volume = empty
 	}
-	s.ready = kube.Ready(pod)
-	s.joining = s.ticketed && !s.ready && pod.Annotations[build.InitialStateAnnotation] == existingCluster
+	r.ready = kube.Ready(pod)
+	r.joining = r.ticketed && !r.ready && pod.Annotations[build.InitialStateAnnotation] == existingCluster
 
 	etcd := statusOf(pod.Status.ContainerStatuses, build.EtcdContainer)
 	if crash := etcd.LastTerminationState.Terminated; crash != nil && etcd.State.Running == nil {
-		s.stuck = s.ticketed && etcd.RestartCount >= 3 || !s.ticketed && strings.Contains(crash.Message, noDataMessage)
+		r.stuck = r.ticketed && etcd.RestartCount >= 3 || !r.ticketed && strings.Contains(crash.Message, noDataMessage)
 	}
 	// Members that trust different authorities cannot talk, so a rolling update would never end.
-	s.stuck = s.stuck || pod.Annotations[build.AuthorityAnnotation] != authority
-	return s
+	r.stuck = r.stuck || pod.Annotations[build.AuthorityAnnotation] != authority
+	return r
 }
 
 func statusOf(statuses []corev1.ContainerStatus, name string) corev1.ContainerStatus {
@@ -88,4 +88,4 @@ func statusOf(statuses []corev1.ContainerStatus, name string) corev1.ContainerSt
 }
 
 // settled reports whether there is nothing to do for the pod.
-func (s replica) settled() bool { return s.ready && !s.ticketed && !s.stuck }
+func (r replica) settled() bool { return r.ready && !r.ticketed && !r.stuck }

@@ -37,46 +37,46 @@ type resolvedConfig struct {
 
 // Configure says what resources were resolved to, and why that is not stored if it is not.
 func (p *Publisher) Configure(cluster *v1alpha1.PCECluster, resources Resources, result resolve.Result, notStored error) {
-	d := &resolvedConfig{
+	c := &resolvedConfig{
 		Result: result, cluster: cluster, notStored: notStored, noFinalizers: p.noFinalizers, admission: settings.NewAdmission(result.Config),
 		generations: map[types.UID]int64{}, byID: map[string]string{}, peerOfNode: map[string]string{},
 	}
 	for _, object := range resources.all() {
-		d.generations[object.GetUID()] = object.GetGeneration()
+		c.generations[object.GetUID()] = object.GetGeneration()
 	}
 	for _, peer := range result.Config.Peers {
-		d.byID[peer.ID()] = peer.Name
+		c.byID[peer.ID()] = peer.Name
 	}
 	if topology := result.Config.Topology; topology != nil {
 		for _, node := range topology.Nodes {
-			d.peerOfNode[node.Name] = cmp.Or(node.Peer, node.Name)
+			c.peerOfNode[node.Name] = cmp.Or(node.Peer, node.Name)
 		}
 	}
-	p.config.Store(d)
+	p.config.Store(c)
 }
 
-func (d *resolvedConfig) resolved(object metav1.Object) bool {
-	return d.generations[object.GetUID()] == object.GetGeneration()
+func (c *resolvedConfig) resolved(object metav1.Object) bool {
+	return c.generations[object.GetUID()] == object.GetGeneration()
 }
 
 // accepted returns the condition Accepted, which turns True only once the generation is in etcd.
-func (d *resolvedConfig) accepted(object metav1.Object, conditions []metav1.Condition, problems []resolve.Problem) metav1.Condition {
+func (c *resolvedConfig) accepted(object metav1.Object, conditions []metav1.Condition, problems []resolve.Problem) metav1.Condition {
 	problems = append(repair.Problems(object), problems...)
 	was := meta.FindStatusCondition(conditions, v1alpha1.ConditionAccepted)
-	if d.notStored != nil && (was == nil || was.Status != metav1.ConditionTrue || was.ObservedGeneration != object.GetGeneration()) {
-		problems = append(slices.Clip(problems), resolve.Problem{Reason: NotStored, Message: d.notStored.Error()})
+	if c.notStored != nil && (was == nil || was.Status != metav1.ConditionTrue || was.ObservedGeneration != object.GetGeneration()) {
+		problems = append(slices.Clip(problems), resolve.Problem{Reason: NotStored, Message: c.notStored.Error()})
 	}
 	return kube.Accepted(problems)
 }
 
 // peerOf names the PCCPeer whose status reports a router, whether or not it admits the router.
-func (d *resolvedConfig) peerOf(id, address string) (name string, declared bool) {
+func (c *resolvedConfig) peerOf(id, address string) (name string, declared bool) {
 	parsed, _ := netip.ParseAddr(address)
-	if peer, _ := d.admission.Match(id, parsed); peer != nil {
+	if peer, _ := c.admission.Match(id, parsed); peer != nil {
 		return peer.Name, true
 	}
-	if name, ok := d.byID[id]; ok { // from an address that is not its own
+	if name, ok := c.byID[id]; ok { // from an address that is not its own
 		return name, true
 	}
-	return discoveredName(d.cluster.Name, id), false
+	return discoveredName(c.cluster.Name, id), false
 }

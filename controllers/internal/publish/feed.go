@@ -3,24 +3,18 @@ package publish
 import (
 	"cmp"
 	"slices"
-	"time"
 
 	"k8s.io/apimachinery/pkg/api/equality"
 	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
 
 	"github.com/pce-operator/pce-operator/api/v1alpha1"
 	"github.com/pce-operator/pce-operator/controllers/internal/kube"
-	"github.com/pce-operator/pce-operator/internal/settings/resolve"
 	"github.com/pce-operator/pce-operator/pcepd/admin"
 )
 
 func (p planner) feed(feed *v1alpha1.TopologyFeed) *write {
 	if !p.resolved(feed) {
 		return nil
-	}
-	var problems []resolve.Problem
-	if problem, ok := p.FeedProblems[feed.Name]; ok {
-		problems = append(problems, problem)
 	}
 	before, after, ready := feed.Status, *feed, etcdUnavailable
 	if p.stored != nil {
@@ -31,7 +25,7 @@ func (p planner) feed(feed *v1alpha1.TopologyFeed) *write {
 		after.Status, ready = feedStatus(stored), feedReady(stored)
 	}
 	after.Status.ObservedGeneration = feed.Generation
-	after.Status.Conditions = withConditions(before.Conditions, feed.Generation, p.accepted(feed, before.Conditions, problems), ready)
+	after.Status.Conditions = withConditions(before.Conditions, feed.Generation, p.accepted(feed, before.Conditions, p.FeedProblems[feed.Name]), ready)
 	if equality.Semantic.DeepEqual(before, after.Status) {
 		return nil
 	}
@@ -49,7 +43,7 @@ func feedStatus(f admin.Feed) v1alpha1.TopologyFeedStatus {
 		Nodes: count(f.Nodes), Links: count(f.Links), Prefixes: count(f.Prefixes), Damped: count(f.Damped), Malformed: int64(f.Malformed),
 	}
 	if !f.Since.IsZero() {
-		status.Since = new(metav1.NewTime(f.Since.Truncate(time.Second)))
+		status.Since = new(toTheSecond(f.Since))
 	}
 	return status
 }

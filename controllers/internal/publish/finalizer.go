@@ -12,7 +12,7 @@ import (
 
 // mayRemoveFinalizer reports whether the finalizer may go, with a warning if the LSP may be left behind.
 // An etcd that is silent, or has just lost its data, is never a reason.
-func (p planner) mayRemoveFinalizer(intent *v1alpha1.LSPIntent, h *history) (over bool, warning string) {
+func (p planner) mayRemoveFinalizer(intent *v1alpha1.LSPIntent, h *history) (may bool, warning string) {
 	if intent.Annotations[v1alpha1.ForceDeleteAnnotation] == "true" {
 		return true, "deletion was forced; the router may still have the LSP"
 	}

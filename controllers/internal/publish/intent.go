@@ -33,7 +33,7 @@ func (p planner) intent(intent *v1alpha1.LSPIntent, h *history) *write {
 		return &write{verb: patchMetadata, priority: specChange, after: after}
 	}
 	if intent.DeletionTimestamp != nil && held {
-		if done, warning := p.mayRemoveFinalizer(intent, h); done {
+		if may, warning := p.mayRemoveFinalizer(intent, h); may {
 			return &write{verb: patchMetadata, priority: specChange, after: withoutFinalizer(intent), warning: warning}
 		}
 	}

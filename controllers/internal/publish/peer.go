@@ -45,7 +45,7 @@ func (p planner) peer(peer *v1alpha1.PCCPeer) *write {
 func peerPriority(before, after *v1alpha1.PCCPeerStatus) priority {
 	switch {
 	case before.Session == "":
-		return specChange // no status at all misleads nobody
+		return specChange // a status that is missing is less urgent than one that is wrong
 	case before.Session != after.Session, before.Instance != after.Instance, !before.Since.Equal(after.Since),
 		!sameReason(before.Conditions, after.Conditions, v1alpha1.ConditionReady):
 		return stateChange

@@ -68,8 +68,8 @@ type planner struct {
 }
 
 // plan returns the writes that are due, by priority and then by who has waited longest.
-func (p *Publisher) plan(d *resolvedConfig, stored *snapshot, resources Resources, now time.Time) (writes []write) {
-	round, earlier := planner{d, stored, now}, p.histories
+func (p *Publisher) plan(config *resolvedConfig, stored *snapshot, resources Resources, now time.Time) (writes []write) {
+	round, earlier := planner{config, stored, now}, p.histories
 	p.histories = make(map[types.UID]*history, len(earlier))
 	historyOf := func(key types.UID) *history {
 		p.histories[key] = cmp.Or(earlier[key], &history{})
@@ -100,7 +100,7 @@ func (p *Publisher) plan(d *resolvedConfig, stored *snapshot, resources Resource
 	for _, name := range round.undiscovered(resources.Peers) {
 		// Its name stands in for the UID that it does not have yet.
 		if h := historyOf(types.UID(name)); !now.Before(h.retryAt) && now.Sub(h.written) >= detailInterval {
-			peer := discovered(d.cluster, stored.routers[name][0].ID)
+			peer := discovered(config.cluster, stored.routers[name][0].ID)
 			writes = append(writes, write{verb: create, priority: housekeeping, before: peer, after: peer, history: h})
 		}
 	}

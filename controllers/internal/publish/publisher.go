@@ -1,5 +1,5 @@
 // Package publish turns what a cluster has committed in etcd into the status of
-// its PCCPeers, Topologies and LSPIntents.
+// the resources that name it: PCCPeers, LSPIntents and the other Kinds.
 //
 // A queue of changes would fall ever further behind routers that change faster
 // than status may be written. Instead each round compares the present with what

@@ -11,7 +11,7 @@ import (
 	"github.com/pce-operator/pce-operator/internal/settings/resolve"
 )
 
-// Repaired returns the problems of those of the resources, and of more, whose spec could not be read as stored.
+// Repaired returns a problem for each object, in r or in more, whose spec could not be read as stored.
 func (r Resources) Repaired(more ...client.Object) (problems []resolve.Problem) {
 	for _, object := range append(r.all(), more...) {
 		for _, problem := range repair.Problems(object) {

@@ -3,6 +3,7 @@ package publish
 import (
 	"context"
 	"errors"
+	"slices"
 
 	"k8s.io/apimachinery/pkg/types"
 	"sigs.k8s.io/controller-runtime/pkg/client"
@@ -67,24 +68,17 @@ func Of(ctx context.Context, cache client.Reader, cluster types.NamespacedName) 
 	}, errors.Join(errs...)
 }
 
-func (r Resources) all() (objects []client.Object) {
-	for i := range r.Peers {
-		objects = append(objects, &r.Peers[i])
+func (r Resources) all() []client.Object {
+	return slices.Concat(objects(r.Peers), objects(r.Topologies), objects(r.Intents), objects(r.Feeds), objects(r.Maintenances), objects(r.PCEs))
+}
+
+func objects[T any, P interface {
+	*T
+	client.Object
+}](items []T) []client.Object {
+	pointers := make([]client.Object, len(items))
+	for i := range items {
+		pointers[i] = P(&items[i])
 	}
-	for i := range r.Topologies {
-		objects = append(objects, &r.Topologies[i])
-	}
-	for i := range r.Intents {
-		objects = append(objects, &r.Intents[i])
-	}
-	for i := range r.Feeds {
-		objects = append(objects, &r.Feeds[i])
-	}
-	for i := range r.Maintenances {
-		objects = append(objects, &r.Maintenances[i])
-	}
-	for i := range r.PCEs {
-		objects = append(objects, &r.PCEs[i])
-	}
-	return objects
+	return pointers
 }

@@ -25,7 +25,7 @@ type Summary struct {
 	Refusals []v1alpha1.Refusal
 }
 
-// snapshot is one reading of the routers and intents in etcd, indexed by the resource that reports them.
+// snapshot is one reading of a cluster's state in etcd, indexed by the resources that report it.
 type snapshot struct {
 	// routers and refusals are keyed by the name of a PCCPeer, declared or discovered.
 	routers  map[string][]admin.Peer
@@ -44,7 +44,7 @@ type snapshot struct {
 	summary Summary
 }
 
-func readSnapshot(ctx context.Context, connection *etcdclient.Connection, d *resolvedConfig) (*snapshot, error) {
+func readSnapshot(ctx context.Context, connection *etcdclient.Connection, config *resolvedConfig) (*snapshot, error) {
 	if connection == nil {
 		return nil, errors.New("not connected to etcd")
 	}
@@ -57,60 +57,60 @@ func readSnapshot(ctx context.Context, connection *etcdclient.Connection, d *res
 		return nil, err
 	}
 	var intents []admin.Intent
-	if len(d.Config.Intents) > 0 {
+	if len(config.Config.Intents) > 0 {
 		if intents, err = connection.Intents(ctx); err != nil {
 			return nil, err
 		}
 	}
-	sessions, err := connection.PCEs(ctx, d.Config)
+	sessions, err := connection.PCEs(ctx, config.Config)
 	if err != nil {
 		return nil, err
 	}
-	maintenances, err := connection.Maintenances(ctx, d.Config.Maintenances)
+	maintenances, err := connection.Maintenances(ctx, config.Config.Maintenances)
 	if err != nil {
 		return nil, err
 	}
 	pces := indexPCEs(sessions, instances)
-	s := newSnapshot(d, routers, instances, intents, time.Now())
+	s := newSnapshot(config, routers, instances, intents, time.Now())
 	s.pces = pces
 	s.maintenances = map[string]admin.Maintenance{}
 	for _, m := range maintenances {
 		s.maintenances[m.Name] = m
 	}
-	if s.feeds, err = connection.FeedsOf(ctx, d.Config.Feeds); err != nil {
+	if s.feeds, err = connection.FeedsOf(ctx, config.Config.Feeds); err != nil {
 		return nil, err
 	}
 	return s, nil
 }
 
-func newSnapshot(d *resolvedConfig, routers []admin.Peer, instances []admin.Instance, intents []admin.Intent, now time.Time) *snapshot {
-	c := &snapshot{routers: map[string][]admin.Peer{}, refusals: map[string]admin.Refusal{}, up: map[string]bool{}, intents: map[string][]admin.Intent{}}
+func newSnapshot(config *resolvedConfig, routers []admin.Peer, instances []admin.Instance, intents []admin.Intent, now time.Time) *snapshot {
+	s := &snapshot{routers: map[string][]admin.Peer{}, refusals: map[string]admin.Refusal{}, up: map[string]bool{}, intents: map[string][]admin.Intent{}}
 	for _, intent := range intents {
-		c.intents[intent.Name] = append(c.intents[intent.Name], intent)
+		s.intents[intent.Name] = append(s.intents[intent.Name], intent)
 	}
 	connected := map[[2]string]time.Time{}
 	for _, router := range routers {
-		name, declared := d.peerOf(router.ID, router.Address)
-		if !declared && d.admission.AdmitAny {
-			c.undeclared = append(c.undeclared, name)
+		name, declared := config.peerOf(router.ID, router.Address)
+		if !declared && config.admission.AdmitAny {
+			s.undeclared = append(s.undeclared, name)
 		}
-		c.routers[name] = append(c.routers[name], router)
-		c.summary.LSPs += int64(router.LSPCount)
+		s.routers[name] = append(s.routers[name], router)
+		s.summary.LSPs += int64(router.LSPCount)
 		if router.Session == admin.Up {
-			c.up[router.ID] = true
-			c.summary.Sessions++
+			s.up[router.ID] = true
+			s.summary.Sessions++
 			// A router that is refused before its Open is known only by its address.
 			for _, id := range []string{router.ID, router.Address} {
 				connected[[2]string{id, router.Address}] = router.Since
 			}
 		}
 	}
-	c.addRefusals(d, instances, connected, now)
-	return c
+	s.addRefusals(config, instances, connected, now)
+	return s
 }
 
 // addRefusals keeps the recent refusals of routers that have not connected since.
-func (c *snapshot) addRefusals(d *resolvedConfig, instances []admin.Instance, connected map[[2]string]time.Time, now time.Time) {
+func (s *snapshot) addRefusals(config *resolvedConfig, instances []admin.Instance, connected map[[2]string]time.Time, now time.Time) {
 	latest := map[[2]string]admin.Refusal{}
 	for _, instance := range instances {
 		for _, refusal := range instance.Refusals {
@@ -121,15 +121,15 @@ func (c *snapshot) addRefusals(d *resolvedConfig, instances []admin.Instance, co
 		}
 	}
 	for _, refusal := range latest {
-		if name, _ := d.peerOf(refusal.ID, refusal.Address); cmp.Or(refusal.Time.Compare(c.refusals[name].Time), cmp.Compare(refusal.Address, c.refusals[name].Address)) > 0 {
-			c.refusals[name] = refusal
+		if name, _ := config.peerOf(refusal.ID, refusal.Address); cmp.Or(refusal.Time.Compare(s.refusals[name].Time), cmp.Compare(refusal.Address, s.refusals[name].Address)) > 0 {
+			s.refusals[name] = refusal
 		}
-		c.summary.Refusals = append(c.summary.Refusals, v1alpha1.Refusal{
+		s.summary.Refusals = append(s.summary.Refusals, v1alpha1.Refusal{
 			ID: refusal.ID, Address: refusal.Address, Reason: kube.Printable(refusal.Reason), Time: toTheMinute(refusal.Time),
 		})
 	}
-	slices.SortFunc(c.summary.Refusals, func(a, b v1alpha1.Refusal) int {
+	slices.SortFunc(s.summary.Refusals, func(a, b v1alpha1.Refusal) int {
 		return cmp.Or(b.Time.Compare(a.Time.Time), cmp.Compare(a.ID, b.ID), cmp.Compare(a.Address, b.Address))
 	})
-	c.summary.Refusals = c.summary.Refusals[:min(len(c.summary.Refusals), maxRefusals)]
+	s.summary.Refusals = s.summary.Refusals[:min(len(s.summary.Refusals), maxRefusals)]
 }

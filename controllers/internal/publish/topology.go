@@ -4,21 +4,16 @@ import (
 	"k8s.io/apimachinery/pkg/api/equality"
 
 	"github.com/pce-operator/pce-operator/api/v1alpha1"
-	"github.com/pce-operator/pce-operator/internal/settings/resolve"
 )
 
 func (p planner) topology(topology *v1alpha1.Topology) *write {
 	if !p.resolved(topology) {
 		return nil
 	}
-	var problems []resolve.Problem
-	if problem, ok := p.TopologyProblems[topology.Name]; ok {
-		problems = append(problems, problem)
-	}
 	before, after := topology.Status, *topology
 	after.Status = v1alpha1.TopologyStatus{
 		ObservedGeneration: topology.Generation,
-		Conditions:         withConditions(before.Conditions, topology.Generation, p.accepted(topology, before.Conditions, problems)),
+		Conditions:         withConditions(before.Conditions, topology.Generation, p.accepted(topology, before.Conditions, p.TopologyProblems[topology.Name])),
 		Nodes:              count(len(topology.Spec.Nodes)),
 		Links:              count(len(topology.Spec.Links)),
 	}

@@ -14,11 +14,12 @@ var misspeltRate = regexp.MustCompile(`(?i)^([0-9.]+) *([kmgt]?)(bps|b/s|bit/s|b
 const plausibleBits = 1_000_000
 
 // checkBandwidths says what to write for each misspelt bandwidth. The CRDs refuse
-// those too, but with a regular expression. It doubts very small plain numbers.
-func checkBandwidths(value any, path string) (faults, doubts []string) {
+// those too, but with a regular expression. A plain number
+// that is too small to be meant as bit/s gets a warning.
+func checkBandwidths(value any, path string) (faults, warnings []string) {
 	within := func(value any, path string) {
-		f, d := checkBandwidths(value, path)
-		faults, doubts = append(faults, f...), append(doubts, d...)
+		f, w := checkBandwidths(value, path)
+		faults, warnings = append(faults, f...), append(warnings, w...)
 	}
 	switch value := value.(type) {
 	case []any:
@@ -36,12 +37,12 @@ func checkBandwidths(value any, path string) (faults, doubts []string) {
 		text := fmt.Sprint(value)
 		match := misspeltRate.FindStringSubmatch(text)
 		if n, err := strconv.Atoi(text); err == nil && n > 0 && n < plausibleBits {
-			doubts = append(doubts, fmt.Sprintf("%s: %d is read as bit/s; for Mbit/s write %[2]dM, and for Gbit/s %[2]dG", path, n))
+			warnings = append(warnings, fmt.Sprintf("%s: %d is read as bit/s; for Mbit/s write %[2]dM, and for Gbit/s %[2]dG", path, n))
 		} else if match != nil && !strings.Contains(strings.TrimSuffix(text, "BPS"), "B") {
 			if right := match[1] + strings.Replace(strings.ToUpper(match[2]), "K", "k", 1); right != text {
 				faults = append(faults, fmt.Sprintf("%s: write %s, not %q", path, right, text))
 			}
 		}
 	}
-	return faults, doubts
+	return faults, warnings
 }

@@ -52,12 +52,12 @@ func (r *resources) add(doc *document) error {
 		r.warn(doc, "ignored: not a resource of %s", v1alpha1.GroupVersion.Group)
 		return nil
 	}
-	faults, doubts := checkBandwidths(doc.Object["spec"], "spec")
+	faults, warnings := checkBandwidths(doc.Object["spec"], "spec")
 	if len(faults) > 0 {
 		return refusal(doc, faults)
 	}
-	for _, doubt := range collapse(doubts) {
-		r.warn(doc, "%s", doubt)
+	for _, warning := range collapse(warnings) {
+		r.warn(doc, "%s", warning)
 	}
 	if err := cmp.Or(definition.admit(doc), r.checkUnique(doc)); err != nil {
 		return err

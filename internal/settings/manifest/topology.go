@@ -1,7 +1,6 @@
 package manifest
 
 import (
-	"errors"
 	"fmt"
 	"strings"
 
@@ -12,15 +11,7 @@ import (
 
 // LoadTopology merges the Topologies in paths, whatever cluster they name.
 func LoadTopology(paths []string) (*topology.Topology, error) {
-	files, err := expand(paths)
-	var all resources
-	for _, file := range files {
-		documents, errFile := readDocuments(file)
-		err = errors.Join(err, errFile)
-		for _, doc := range documents {
-			err = errors.Join(err, all.add(doc))
-		}
-	}
+	all, err := read(paths)
 	if err != nil {
 		return nil, err
 	}

@@ -18,8 +18,8 @@ func parseAddress(field, text string) (netip.Addr, error) {
 	return address.Unmap(), nil
 }
 
-// Bits returns a bandwidth in whole bit/s, from 0 to 10^18.
-func Bits(q *resource.Quantity) uint64 {
+// bitsPerSecond returns a bandwidth in whole bit/s, from 0 to 10^18.
+func bitsPerSecond(q *resource.Quantity) uint64 {
 	const most = 1e18
 	if q.AsApproximateFloat64() > most {
 		return most
@@ -53,6 +53,13 @@ func parsePrefix(text string) (netip.Prefix, error) {
 func names(nodes []v1alpha1.NodeName) (converted []string) {
 	for _, node := range nodes {
 		converted = append(converted, string(node))
+	}
+	return converted
+}
+
+func pairs(links []v1alpha1.NodePair) (converted [][2]string) {
+	for _, link := range links {
+		converted = append(converted, [2]string{string(link.A), string(link.B)})
 	}
 	return converted
 }

@@ -12,16 +12,11 @@ import (
 // TooManyFeeds is the reason of a TopologyFeed beyond settings.MaxFeeds.
 const TooManyFeeds = "TooManyFeeds"
 
-// resolveFeeds lets the oldest claim to a speaker win, so that a new TopologyFeed cannot displace one that works.
 func (r *resolver) resolveFeeds() {
-	resources := slices.Clone(r.Feeds)
-	slices.SortFunc(resources, func(a, b v1alpha1.TopologyFeed) int {
-		return cmp.Or(a.CreationTimestamp.Compare(b.CreationTimestamp.Time), cmp.Compare(a.Name, b.Name))
-	})
-	r.FeedProblems = map[string]Problem{}
-	for _, resource := range resources {
+	r.FeedProblems = map[string][]Problem{}
+	for _, resource := range oldestFirst(r.Feeds) {
 		if problem := r.resolveFeed(resource.Name, resource.Spec); problem != nil {
-			r.FeedProblems[resource.Name] = *problem
+			r.FeedProblems[resource.Name] = []Problem{*problem}
 		}
 	}
 }
@@ -48,7 +43,7 @@ func (r *resolver) resolveFeed(name string, spec v1alpha1.TopologyFeedSpec) (pro
 	case ref != nil:
 		feed.MD5Key, problem = r.md5Key(ref)
 	}
-	// A suspended feed stays in the configuration, so that a slip makes its topology stale and does not delete it.
+	// A suspended feed stays in the configuration, so that a mistake makes its topology stale and does not delete it.
 	if problem != nil {
 		feed.Suspended, problem.Message = problem.Message, problem.Message+"; this feed gets no session"
 	}

@@ -42,16 +42,14 @@ func resolveConstraints(spec *v1alpha1.Constraints) topology.Constraints {
 		Metric:     topology.Metric(spec.Metric),
 		Max:        topology.Costs{IGP: uint64(spec.MaxIGPMetric), TE: uint64(spec.MaxTEMetric), Hops: uint64(spec.MaxHops)},
 		ExcludeAny: mask(spec.ExcludeAny), IncludeAny: mask(spec.IncludeAny), IncludeAll: mask(spec.IncludeAll),
-		ExcludeNodes: names(spec.ExcludeNodes), ExcludeSRLGs: numbers(spec.ExcludeSRLGs), Protection: topology.Protection(spec.Protection),
+		ExcludeNodes: names(spec.ExcludeNodes), ExcludeLinks: pairs(spec.ExcludeLinks), ExcludeSRLGs: numbers(spec.ExcludeSRLGs),
+		Protection: topology.Protection(spec.Protection),
 	}
 	if spec.Bandwidth != nil {
-		c.Bandwidth = Bits(spec.Bandwidth)
+		c.Bandwidth = bitsPerSecond(spec.Bandwidth)
 	}
 	if spec.MaxDelay != nil {
 		c.Max.Delay = max(1, spec.MaxDelay.Duration)
-	}
-	for _, pair := range spec.ExcludeLinks {
-		c.ExcludeLinks = append(c.ExcludeLinks, [2]string{string(pair.A), string(pair.B)})
 	}
 	for _, waypoint := range spec.Waypoints {
 		c.Waypoints = append(c.Waypoints, topology.Waypoint{Node: string(waypoint.Node), Strict: waypoint.Strict})

@@ -13,11 +13,8 @@ func (r *resolver) resolveMaintenances() {
 	for _, resource := range r.Maintenances {
 		spec := resource.Spec
 		m := settings.Maintenance{
-			Name: resource.Name, MovesPerSecond: int(spec.MovesPerSecond),
-			Outage: topology.Outage{Nodes: names(spec.Nodes), SRLGs: numbers(spec.SRLGs)}, Created: resource.CreationTimestamp.UTC(),
-		}
-		for _, pair := range spec.Links {
-			m.Outage.Links = append(m.Outage.Links, [2]string{string(pair.A), string(pair.B)})
+			Name: resource.Name, MovesPerSecond: int(spec.MovesPerSecond), Created: resource.CreationTimestamp.UTC(),
+			Outage: topology.Outage{Nodes: names(spec.Nodes), Links: pairs(spec.Links), SRLGs: numbers(spec.SRLGs)},
 		}
 		for _, text := range spec.Interfaces {
 			// An invalid address is in no topology, so the maintenance never counts as drained.

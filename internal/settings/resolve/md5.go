@@ -22,7 +22,7 @@ func (r *resolver) md5Key(ref *v1alpha1.SecretKey) ([]byte, *Problem) {
 	case len(key) == 0 || len(key) > maxMD5Key:
 		return nil, &Problem{InvalidMD5Key, fmt.Sprintf("%q in Secret %s has %d bytes, and a TCP-MD5 key has 1 to %d", ref.Key, ref.Name, len(key), maxMD5Key)}
 	case bytes.HasSuffix(key, []byte("\n")):
-		// TCP drops wrongly signed segments in silence, so this slip would be very hard to find.
+		// TCP drops wrongly signed segments in silence, so this mistake would be very hard to find.
 		return nil, &Problem{InvalidMD5Key, fmt.Sprintf("%q in Secret %s ends in a line break, which no router's key does", ref.Key, ref.Name)}
 	}
 	return key, nil

@@ -2,11 +2,9 @@ package resolve
 
 import (
 	"bytes"
-	"cmp"
 	"fmt"
 	"net"
 	"net/netip"
-	"slices"
 	"strconv"
 
 	"github.com/pce-operator/pce-operator/api/v1alpha1"
@@ -21,14 +19,9 @@ const TooManyPCEs = "TooManyPCEs"
 // maxPCEs bounds a cluster's PCEPeers. The instance that has a session holds all the cluster's LSPs for it.
 const maxPCEs = 8
 
-// resolvePCEs lets the oldest claim to a PCE win, so that a new PCEPeer cannot displace one that works.
 func (r *resolver) resolvePCEs() {
-	resources := slices.Clone(r.PCEs)
-	slices.SortFunc(resources, func(a, b v1alpha1.PCEPeer) int {
-		return cmp.Or(a.CreationTimestamp.Compare(b.CreationTimestamp.Time), cmp.Compare(a.Name, b.Name))
-	})
 	r.PCEProblems = map[string][]Problem{}
-	for _, resource := range resources {
+	for _, resource := range oldestFirst(r.PCEs) {
 		if problems := r.resolvePCE(resource.Name, resource.Spec); problems != nil {
 			r.PCEProblems[resource.Name] = problems
 		}
@@ -55,7 +48,7 @@ func (r *resolver) resolvePCE(name string, spec v1alpha1.PCEPeerSpec) (problems 
 			RouterMessage: pcep.MessageType(c.RouterMessage), RouterTLV: pcep.TLVType(c.RouterTLV), ErrorType: uint8(c.ErrorType),
 		}
 	}
-	// A suspended PCE stays in the configuration, so that a slip does not delete what it has reported.
+	// A suspended PCE stays in the configuration, so that a mistake does not delete what it has reported.
 	if problem := r.resolvePCEAuthentication(&pce, spec); problem != nil {
 		pce.Suspended, pce.MD5Key = problem.Message, nil
 		problems = append(problems, Problem{problem.Reason, problem.Message + "; this PCE gets no session"})

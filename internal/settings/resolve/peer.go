@@ -10,6 +10,14 @@ import (
 	"github.com/pce-operator/pce-operator/internal/settings"
 )
 
+func (r *resolver) resolvePeers() {
+	for _, resource := range oldestFirst(r.Peers) {
+		if !resource.Discovered() {
+			r.resolvePeer(resource)
+		}
+	}
+}
+
 func (r *resolver) resolvePeer(resource *v1alpha1.PCCPeer) {
 	spec := resource.Spec
 	peer := settings.Peer{

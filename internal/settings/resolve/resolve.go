@@ -6,6 +6,8 @@ import (
 	"cmp"
 	"slices"
 
+	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
+
 	"github.com/pce-operator/pce-operator/api/v1alpha1"
 	"github.com/pce-operator/pce-operator/internal/settings"
 	"github.com/pce-operator/pce-operator/pcepd/topology"
@@ -15,17 +17,15 @@ import (
 type Input struct {
 	Cluster  v1alpha1.PCEClusterSpec
 	Policies []v1alpha1.SyncPolicy
-	// Peers are those that name the cluster.
-	Peers []v1alpha1.PCCPeer
-	// Topologies and Intents are those that name the cluster.
-	Topologies []v1alpha1.Topology
-	Intents    []v1alpha1.LSPIntent
-	// Feeds are those that name the cluster.
-	Feeds []v1alpha1.TopologyFeed
-	// PCEs are the PCEPeers that name the cluster.
-	PCEs []v1alpha1.PCEPeer
-	// Maintenances are those that name the cluster.
+
+	// These are the resources that name the cluster.
+	Peers        []v1alpha1.PCCPeer
+	PCEs         []v1alpha1.PCEPeer
+	Topologies   []v1alpha1.Topology
+	Feeds        []v1alpha1.TopologyFeed
+	Intents      []v1alpha1.LSPIntent
 	Maintenances []v1alpha1.Maintenance
+
 	// LastTopology is the stored one, which stays if Topologies are invalid.
 	LastTopology *topology.Topology
 	// Secrets has the data of the Secrets that Peers, Feeds and PCEs refer to, by name.
@@ -60,9 +60,9 @@ type Result struct {
 	// PeerProblems is keyed by the PCCPeer's name.
 	PeerProblems map[string][]Problem
 	// TopologyProblems has every Topology by name, if any is invalid.
-	TopologyProblems map[string]Problem
+	TopologyProblems map[string][]Problem
 	// FeedProblems is keyed by the TopologyFeed's name.
-	FeedProblems map[string]Problem
+	FeedProblems map[string][]Problem
 	// PCEProblems is keyed by the PCEPeer's name.
 	PCEProblems map[string][]Problem
 }
@@ -85,17 +85,7 @@ func Resolve(in Input) Result {
 	r.resolveFeeds()
 	r.resolveIntents()
 	r.resolveMaintenances()
-
-	// The oldest claim to a router wins, so that a new PCCPeer cannot displace one that works.
-	peers := slices.Clone(in.Peers)
-	slices.SortFunc(peers, func(a, b v1alpha1.PCCPeer) int {
-		return cmp.Or(a.CreationTimestamp.Compare(b.CreationTimestamp.Time), cmp.Compare(a.Name, b.Name))
-	})
-	for i := range peers {
-		if !peers[i].Discovered() {
-			r.resolvePeer(&peers[i])
-		}
-	}
+	r.resolvePeers()
 	r.resolvePCEs()
 	return r.Result
 }
@@ -106,4 +96,20 @@ type resolver struct {
 	policies map[v1alpha1.ObjectName]*settings.Policy
 	claims   map[string]string        // description of a router -> name of its PCCPeer
 	keys     map[string]settings.Peer // prefix -> the peer whose TCP-MD5 key it has
+}
+
+// oldestFirst orders resources by age. Where two conflict the first
+// one wins, so that a new resource cannot displace one that works.
+func oldestFirst[T any, P interface {
+	*T
+	metav1.Object
+}](resources []T) []P {
+	sorted := make([]P, len(resources))
+	for i := range resources {
+		sorted[i] = &resources[i]
+	}
+	slices.SortFunc(sorted, func(a, b P) int {
+		return cmp.Or(a.GetCreationTimestamp().Compare(b.GetCreationTimestamp().Time), cmp.Compare(a.GetName(), b.GetName()))
+	})
+	return sorted
 }

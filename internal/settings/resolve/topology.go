@@ -1,11 +1,9 @@
 package resolve
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"reflect"
-	"slices"
 
 	"github.com/pce-operator/pce-operator/api/v1alpha1"
 	"github.com/pce-operator/pce-operator/internal/ted"
@@ -31,11 +29,11 @@ func (r *resolver) resolveTopology() {
 		return
 	}
 	r.Config.Topology = r.LastTopology
-	r.TopologyProblems = map[string]Problem{}
+	r.TopologyProblems = map[string][]Problem{}
 	for _, t := range r.Topologies {
-		r.TopologyProblems[t.Name] = Problem{OtherInvalid, fmt.Sprintf("Topology %s is invalid; the last good topology stays in force", culprit)}
+		r.TopologyProblems[t.Name] = []Problem{{OtherInvalid, fmt.Sprintf("Topology %s is invalid; the last good topology stays in force", culprit)}}
 	}
-	r.TopologyProblems[culprit] = Problem{InvalidTopology, fmt.Sprintf("%v; the last good topology stays in force", err)}
+	r.TopologyProblems[culprit] = []Problem{{InvalidTopology, fmt.Sprintf("%v; the last good topology stays in force", err)}}
 }
 
 // Merge joins Topologies into one, or into nil if there are none. If that is
@@ -44,12 +42,8 @@ func Merge(resources []v1alpha1.Topology) (merged *topology.Topology, culprit st
 	if len(resources) == 0 {
 		return nil, "", nil
 	}
-	resources = slices.Clone(resources)
-	slices.SortFunc(resources, func(a, b v1alpha1.Topology) int {
-		return cmp.Or(a.CreationTimestamp.Compare(b.CreationTimestamp.Time), cmp.Compare(a.Name, b.Name))
-	})
-	links := 0
-	for _, t := range resources {
+	sorted, links := oldestFirst(resources), 0
+	for _, t := range sorted {
 		if links += len(t.Spec.Links); links > maxLinks {
 			return nil, t.Name, fmt.Errorf("with it the cluster's Topologies have %d links, and the limit is %d", links, maxLinks)
 		}
@@ -57,7 +51,7 @@ func Merge(resources []v1alpha1.Topology) (merged *topology.Topology, culprit st
 	merged = &topology.Topology{Nodes: []topology.Node{}, Links: []topology.Link{}}
 	seen := map[string]topology.Node{}
 	var nodeSources, linkSources []string
-	for _, t := range resources {
+	for _, t := range sorted {
 		for _, spec := range t.Spec.Nodes {
 			node, err := resolveNode(spec)
 			if err != nil {

@@ -114,7 +114,7 @@ func (f *fields) direction(spec v1alpha1.LinkDirection) topology.Direction {
 		if spec.Bandwidth.Sign() < 0 {
 			f.err = cmp.Or(f.err, fmt.Errorf("bandwidth %v is negative", spec.Bandwidth))
 		}
-		d.Bandwidth = new(Bits(spec.Bandwidth))
+		d.Bandwidth = new(bitsPerSecond(spec.Bandwidth))
 	}
 	return d
 }
