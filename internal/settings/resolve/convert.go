@@ -4,8 +4,10 @@ import (
 	"fmt"
 	"net/netip"
 	"strings"
+	"time"
 
 	"k8s.io/apimachinery/pkg/api/resource"
+	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
 
 	"github.com/pce-operator/pce-operator/api/v1alpha1"
 )
@@ -62,4 +64,11 @@ func pairs(links []v1alpha1.NodePair) (converted [][2]string) {
 		converted = append(converted, [2]string{string(link.A), string(link.B)})
 	}
 	return converted
+}
+
+func durationOr(d *metav1.Duration, fallback time.Duration) time.Duration {
+	if d == nil {
+		return fallback
+	}
+	return d.Duration
 }

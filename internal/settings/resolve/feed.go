@@ -27,7 +27,7 @@ func (r *resolver) resolveFeed(name string, spec v1alpha1.TopologyFeedSpec) (pro
 	}
 	feed := settings.Feed{
 		Name: name, ASN: uint32(spec.ASN), LocalASN: uint32(cmp.Or(spec.LocalASN, spec.ASN)),
-		Connect: spec.Connect, StaleTimeout: spec.StaleTimeout.Duration,
+		Connect: spec.Connect, StaleTimeout: durationOr(spec.StaleTimeout, 0),
 	}
 	if spec.Connect {
 		feed.Port = uint16(spec.Port)

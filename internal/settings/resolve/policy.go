@@ -1,20 +1,23 @@
 package resolve
 
 import (
+	"cmp"
+
 	"github.com/pce-operator/pce-operator/api/v1alpha1"
 	"github.com/pce-operator/pce-operator/internal/settings"
 	"github.com/pce-operator/pce-operator/pcepd/pcep"
 )
 
 func resolvePolicy(spec v1alpha1.SyncPolicySpec) *settings.Policy {
+	fallback := settings.Default().Policy
 	policy := &settings.Policy{
-		Avoidance:            *spec.Avoidance,
-		Delta:                *spec.Delta,
-		TriggeredInitialSync: *spec.TriggeredInitialSync,
-		TriggeredResync:      *spec.TriggeredResync,
+		Avoidance:            *cmp.Or(spec.Avoidance, &fallback.Avoidance),
+		Delta:                *cmp.Or(spec.Delta, &fallback.Delta),
+		TriggeredInitialSync: *cmp.Or(spec.TriggeredInitialSync, &fallback.TriggeredInitialSync),
+		TriggeredResync:      *cmp.Or(spec.TriggeredResync, &fallback.TriggeredResync),
 		MaxConcurrentSyncs:   int(spec.MaxConcurrentSyncs),
-		ResyncInterval:       spec.ResyncInterval.Duration,
-		StateTimeout:         spec.StateTimeout.Duration,
+		ResyncInterval:       durationOr(spec.ResyncInterval, fallback.ResyncInterval),
+		StateTimeout:         durationOr(spec.StateTimeout, fallback.StateTimeout),
 		MaxLSPs:              int(spec.MaxLSPs),
 	}
 	if spec.LabelSync != "Disabled" {

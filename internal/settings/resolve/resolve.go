@@ -14,6 +14,7 @@ import (
 )
 
 // Input holds resources of one namespace, validated and with the CRDs' defaults.
+// A value may still be missing: the operator drops one that is stored but cannot be decoded.
 type Input struct {
 	Cluster  v1alpha1.PCEClusterSpec
 	Policies []v1alpha1.SyncPolicy

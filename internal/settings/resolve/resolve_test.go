@@ -96,3 +96,15 @@ func TestDeadTimerFollowsKeepalive(t *testing.T) {
 		}
 	}
 }
+
+// One such SyncPolicy, even one that nobody uses, must not stop every cluster of its namespace.
+func TestAValueThatWasDroppedStopsNothing(t *testing.T) {
+	result := Resolve(Input{
+		Policies: make([]v1alpha1.SyncPolicy, 1),
+		Feeds:    []v1alpha1.TopologyFeed{{Spec: v1alpha1.TopologyFeedSpec{Address: "192.0.2.250"}}},
+		Peers:    []v1alpha1.PCCPeer{peer("pe1", 0, v1alpha1.PCCPeerSpec{SpeakerEntityID: "pe1"})},
+	})
+	if c := result.Config; len(c.Peers) != 1 || len(c.Feeds) != 1 {
+		t.Errorf("got %+v", c)
+	}
+}
