@@ -3,6 +3,7 @@ package resolve
 import (
 	"bytes"
 	"fmt"
+	"net/netip"
 
 	"github.com/pce-operator/pce-operator/api/v1alpha1"
 )
@@ -24,6 +25,30 @@ func (r *resolver) md5Key(ref *v1alpha1.SecretKey) ([]byte, *Problem) {
 	case bytes.HasSuffix(key, []byte("\n")):
 		// TCP drops wrongly signed segments in silence, so this mistake would be very hard to find.
 		return nil, &Problem{InvalidMD5Key, fmt.Sprintf("%q in Secret %s ends in a line break, which no router's key does", ref.Key, ref.Name)}
+	}
+	return key, nil
+}
+
+// md5Claim is the key of a prefix, and the resource that gave it.
+type md5Claim struct {
+	owner string
+	key   []byte
+}
+
+// claimMD5Key returns the key for all of a resource's prefixes. TCP has one key
+// for each prefix, so if any has another key already, none is claimed.
+func (r *resolver) claimMD5Key(owner string, prefixes []netip.Prefix, ref *v1alpha1.SecretKey) ([]byte, *Problem) {
+	key, problem := r.md5Key(ref)
+	if problem != nil {
+		return nil, problem
+	}
+	for _, prefix := range prefixes {
+		if other, ok := r.keys[prefix]; ok && !bytes.Equal(other.key, key) {
+			return nil, &Problem{Conflict, fmt.Sprintf("%s gives %s another TCP-MD5 key", other.owner, prefix)}
+		}
+	}
+	for _, prefix := range prefixes {
+		r.keys[prefix] = md5Claim{owner, key}
 	}
 	return key, nil
 }

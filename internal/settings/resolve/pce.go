@@ -1,7 +1,6 @@
 package resolve
 
 import (
-	"bytes"
 	"fmt"
 	"net"
 	"net/netip"
@@ -50,7 +49,7 @@ func (r *resolver) resolvePCE(name string, spec v1alpha1.PCEPeerSpec) (problems 
 	}
 	// A suspended PCE stays in the configuration, so that a mistake does not delete what it has reported.
 	if problem := r.resolvePCEAuthentication(&pce, spec); problem != nil {
-		pce.Suspended, pce.MD5Key = problem.Message, nil
+		pce.Suspended = problem.Message
 		problems = append(problems, Problem{problem.Reason, problem.Message + "; this PCE gets no session"})
 	}
 	if spec.SyncPolicy != "" && pce.Policy == nil {
@@ -75,17 +74,8 @@ func (r *resolver) resolvePCEAuthentication(pce *settings.PCE, spec v1alpha1.PCE
 	if pce.CertificateName != "" && r.Config.TLS == settings.TLSOff {
 		return &Problem{TLSDisabled, "certificateName needs spec.tls in the PCECluster"}
 	}
-	if ref == nil {
-		return nil
+	if ref != nil {
+		pce.MD5Key, problem = r.claimMD5Key("PCEPeer "+pce.Name, pce.Addresses, ref)
 	}
-	if pce.MD5Key, problem = r.md5Key(ref); problem != nil {
-		return problem
-	}
-	for _, prefix := range pce.Addresses {
-		if other, ok := r.keys[prefix.String()]; ok && !bytes.Equal(other.MD5Key, pce.MD5Key) {
-			return &Problem{Conflict, fmt.Sprintf("%s gives %s another TCP-MD5 key", other.Name, prefix)}
-		}
-		r.keys[prefix.String()] = pce.Peer
-	}
-	return nil
+	return problem
 }

@@ -1,7 +1,6 @@
 package resolve
 
 import (
-	"bytes"
 	"fmt"
 	"net/netip"
 	"slices"
@@ -47,7 +46,10 @@ func (r *resolver) resolvePeer(resource *v1alpha1.PCCPeer) {
 		r.suspend(&peer, TLSDisabled, "certificateName needs spec.tls in the PCECluster")
 	}
 	if ref := spec.Authentication.MD5KeySecretRef; ref != nil {
-		r.resolveKey(&peer, ref)
+		var problem *Problem
+		if peer.MD5Key, problem = r.claimMD5Key("PCCPeer "+peer.Name, peer.Addresses, ref); problem != nil {
+			r.suspend(&peer, problem.Reason, problem.Message)
+		}
 	}
 	if spec.SyncPolicy != "" && peer.Policy == nil {
 		r.report(&peer, PolicyNotFound, "SyncPolicy %s does not exist; the cluster's policy applies", spec.SyncPolicy)
@@ -72,28 +74,10 @@ func (r *resolver) claim(peer *settings.Peer) bool {
 	return len(peer.Addresses) > 0
 }
 
-func (r *resolver) resolveKey(peer *settings.Peer, ref *v1alpha1.SecretKey) {
-	key, problem := r.md5Key(ref)
-	if problem != nil {
-		r.suspend(peer, problem.Reason, "%s", problem.Message)
-		return
-	}
-	for _, prefix := range peer.Addresses {
-		if other, ok := r.keys[prefix.String()]; ok && !bytes.Equal(other.MD5Key, key) {
-			r.suspend(peer, Conflict, "PCCPeer %s gives %s another TCP-MD5 key", other.Name, prefix)
-			return
-		}
-	}
-	peer.MD5Key = key
-	for _, prefix := range peer.Addresses {
-		r.keys[prefix.String()] = *peer
-	}
-}
-
 // suspend keeps out a router whose authentication cannot be checked. Leaving the
 // peer out instead would let admission Any, or a wider prefix, admit it unchecked.
-func (r *resolver) suspend(peer *settings.Peer, reason, format string, args ...any) {
-	peer.Suspended = fmt.Sprintf(format, args...)
+func (r *resolver) suspend(peer *settings.Peer, reason, message string) {
+	peer.Suspended = message
 	r.report(peer, reason, "%s; the router is refused", peer.Suspended)
 }
 

@@ -4,6 +4,7 @@ package resolve
 
 import (
 	"cmp"
+	"net/netip"
 	"slices"
 
 	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
@@ -75,7 +76,7 @@ func Resolve(in Input) Result {
 		Result:   Result{Config: settings.Default(), PeerProblems: map[string][]Problem{}},
 		policies: map[v1alpha1.ObjectName]*settings.Policy{},
 		claims:   map[string]string{},
-		keys:     map[string]settings.Peer{},
+		keys:     map[netip.Prefix]md5Claim{},
 	}
 	for _, policy := range in.Policies {
 		r.policies[v1alpha1.ObjectName(policy.Name)] = resolvePolicy(policy.Spec)
@@ -95,8 +96,8 @@ type resolver struct {
 	Input
 	Result
 	policies map[v1alpha1.ObjectName]*settings.Policy
-	claims   map[string]string        // description of a router -> name of its PCCPeer
-	keys     map[string]settings.Peer // prefix -> the peer whose TCP-MD5 key it has
+	claims   map[string]string // description of a router -> name of its PCCPeer
+	keys     map[netip.Prefix]md5Claim
 }
 
 // oldestFirst orders resources by age. Where two conflict the first

@@ -1,6 +1,7 @@
 package resolve
 
 import (
+	"fmt"
 	"net/netip"
 	"testing"
 	"time"
@@ -106,5 +107,24 @@ func TestAValueThatWasDroppedStopsNothing(t *testing.T) {
 	})
 	if c := result.Config; len(c.Peers) != 1 || len(c.Feeds) != 1 {
 		t.Errorf("got %+v", c)
+	}
+}
+
+func TestAPCEWhoseKeyConflictsClaimsNoPrefix(t *testing.T) {
+	signedWith := func(key string) v1alpha1.Authentication {
+		return v1alpha1.Authentication{MD5KeySecretRef: &v1alpha1.SecretKey{Name: "md5", Key: key}}
+	}
+	pce := func(name string, sources ...string) v1alpha1.PCEPeer {
+		spec := v1alpha1.PCEPeerSpec{SpeakerEntityID: name, SourceAddresses: sources, Authentication: signedWith(name)}
+		return v1alpha1.PCEPeer{ObjectMeta: metav1.ObjectMeta{Name: name}, Spec: spec}
+	}
+	result := Resolve(Input{
+		Secrets: map[string]map[string][]byte{"md5": {"pe1": []byte("1"), "east": []byte("2"), "west": []byte("3")}},
+		Peers:   []v1alpha1.PCCPeer{peer("pe1", 0, v1alpha1.PCCPeerSpec{Addresses: []string{"192.0.2.1"}, Authentication: signedWith("pe1")})},
+		PCEs:    []v1alpha1.PCEPeer{pce("east", "192.0.2.2", "192.0.2.1"), pce("west", "192.0.2.2")},
+	})
+	const want = "map[east:[{Conflict PCCPeer pe1 gives 192.0.2.1/32 another TCP-MD5 key; this PCE gets no session}]]"
+	if got := fmt.Sprint(result.PCEProblems); got != want {
+		t.Errorf("got %s, want %s", got, want)
 	}
 }
