@@ -26,6 +26,9 @@ func (r *resources) warnOfIntents(cfg *settings.Config) {
 		for _, pair := range intent.Constraints.ExcludeLinks {
 			used = append(used, pair[:]...)
 		}
+		for _, waypoint := range intent.Constraints.Waypoints {
+			used = append(used, waypoint.Node)
+		}
 		for _, name := range slices.Compact(slices.Sorted(slices.Values(used))) {
 			if !known[name] {
 				r.warn(sources[intent.Name], "the topology has no node %q", name)

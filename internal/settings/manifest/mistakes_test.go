@@ -23,6 +23,8 @@ func TestCommonMistakesGetOneMessageThatSaysWhatToDo(t *testing.T) {
 		intent("from: a, to: b, constraints: {bandwidth: 10m}"):    `error .*constraints.bandwidth: write 10M, not "10m"`,
 		intent("from: aa, to: b"):                                  `warning .*LSPIntent "i": the topology has no node "aa"`,
 		intent("from: a, to: b, constraints: {excludeNodes: [p]}"): `warning .*no node "p"`,
+
+		intent("from: a, to: b, constraints: {waypoints: [{node: w}]}"): `warning .*no node "w"`,
 	} {
 		_, warnings, err := load(t, "c", text)
 		got := ""
