@@ -1652,7 +1652,7 @@ spec:
                         type: string
                       resources:
                         description: Resources replaces the default requests of 100m
-                          CPU and 128Mi of memory, or 512Mi for etcd.
+                          CPU and 128Mi of memory.
                         properties:
                           claims:
                             items:
