@@ -1,25 +1,17 @@
 package crd
 
 import (
-	"io/fs"
 	"math"
 	"regexp"
 	"testing"
 
 	v1 "k8s.io/apiextensions-apiserver/pkg/apis/apiextensions/v1"
-	"sigs.k8s.io/yaml"
 )
 
 // Before Kubernetes 1.36 the API server does not enforce an integer's format.
 // Only a minimum and a maximum keep it from storing a number that Go cannot decode.
 func TestEveryNumberIsBounded(t *testing.T) {
-	paths, _ := fs.Glob(FS, "bases/*.yaml")
-	for _, path := range paths {
-		data, _ := FS.ReadFile(path)
-		var crd v1.CustomResourceDefinition
-		if err := yaml.Unmarshal(data, &crd); err != nil {
-			t.Fatal(err)
-		}
+	for path, crd := range readAll(t) {
 		numbers := 0
 		walk(crd.Spec.Names.Kind, crd.Spec.Versions[0].Schema.OpenAPIV3Schema, func(path string, field *v1.JSONSchemaProps) {
 			if field.Type == "integer" || field.Type == "number" || field.XIntOrString {

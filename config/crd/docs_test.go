@@ -1,14 +1,12 @@
 package crd
 
 import (
-	"io/fs"
 	"os"
 	"regexp"
 	"slices"
 	"testing"
 
 	v1 "k8s.io/apiextensions-apiserver/pkg/apis/apiextensions/v1"
-	"sigs.k8s.io/yaml"
 )
 
 func TestEveryFieldIsDocumented(t *testing.T) {
@@ -31,13 +29,7 @@ func TestEveryFieldIsDocumented(t *testing.T) {
 			}
 		}
 	}
-	paths, _ := fs.Glob(FS, "bases/*.yaml")
-	for _, path := range paths {
-		data, _ := FS.ReadFile(path)
-		var crd v1.CustomResourceDefinition
-		if err := yaml.Unmarshal(data, &crd); err != nil {
-			t.Fatal(err)
-		}
+	for _, crd := range readAll(t) {
 		for _, part := range []string{"spec", "status"} {
 			check(crd.Spec.Names.Kind+"."+part, crd.Spec.Versions[0].Schema.OpenAPIV3Schema.Properties[part])
 		}

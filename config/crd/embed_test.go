@@ -1,6 +1,7 @@
 package crd
 
 import (
+	"cmp"
 	"io/fs"
 	"testing"
 
@@ -10,27 +11,33 @@ import (
 	"sigs.k8s.io/yaml"
 )
 
-// The API server checks the defaults, and the cost of each CEL rule, only on install.
-func TestTheAPIServerAcceptsThem(t *testing.T) {
+// readAll returns the embedded CRDs by path.
+func readAll(t *testing.T) map[string]*v1.CustomResourceDefinition {
+	t.Helper()
 	paths, err := fs.Glob(FS, "bases/*.yaml")
 	if err != nil || len(paths) == 0 {
 		t.Fatal("no CRDs:", err)
 	}
+	crds := map[string]*v1.CustomResourceDefinition{}
 	for _, path := range paths {
+		crds[path] = &v1.CustomResourceDefinition{}
 		data, err := FS.ReadFile(path)
-		if err != nil {
+		if err := cmp.Or(err, yaml.UnmarshalStrict(data, crds[path])); err != nil {
 			t.Fatal(err)
 		}
-		if len(data) > 128<<10 {
+	}
+	return crds
+}
+
+// The API server checks the defaults, and the cost of each CEL rule, only on install.
+func TestTheAPIServerAcceptsThem(t *testing.T) {
+	for path, written := range readAll(t) {
+		if data, _ := FS.ReadFile(path); len(data) > 128<<10 {
 			t.Errorf("%s has %d bytes; kubectl apply keeps a copy in an annotation, which holds 256 KiB", path, len(data))
 		}
-		var written v1.CustomResourceDefinition
-		if err := yaml.UnmarshalStrict(data, &written); err != nil {
-			t.Fatal(err)
-		}
-		v1.SetDefaults_CustomResourceDefinition(&written)
+		v1.SetDefaults_CustomResourceDefinition(written)
 		var internal apiextensions.CustomResourceDefinition
-		if err := v1.Convert_v1_CustomResourceDefinition_To_apiextensions_CustomResourceDefinition(&written, &internal, nil); err != nil {
+		if err := v1.Convert_v1_CustomResourceDefinition_To_apiextensions_CustomResourceDefinition(written, &internal, nil); err != nil {
 			t.Fatal(err)
 		}
 		for _, fault := range validation.ValidateCustomResourceDefinition(t.Context(), &internal) {
