@@ -48,6 +48,9 @@ func peerPriority(before, after *v1alpha1.PCCPeerStatus) priority {
 		return specChange // a status that is missing is less urgent than one that is wrong
 	case before.Session != after.Session, before.Instance != after.Instance, !before.Since.Equal(after.Since),
 		!sameReason(before.Conditions, after.Conditions, v1alpha1.ConditionReady):
+		if after.Session != string(admin.Up) || after.Sync != string(admin.Synced) {
+			return interruption
+		}
 		return stateChange
 	case before.ObservedGeneration != after.ObservedGeneration, !sameReason(before.Conditions, after.Conditions, v1alpha1.ConditionAccepted):
 		return specChange

@@ -12,14 +12,21 @@ import (
 	"github.com/pce-operator/pce-operator/pcepd/admin"
 )
 
-// detailInterval is the least time between writes to one resource that change only details.
-const detailInterval = 5 * time.Second
+const (
+	// detailInterval is the least time between writes to one resource that change only details.
+	detailInterval = 5 * time.Second
+	// maxInterruptionWait is how long an interruption waits behind other changes of state.
+	maxInterruptionWait = 5 * time.Second
+)
 
 // priority orders writes. The lowest value goes first.
 type priority int
 
 const (
 	stateChange priority = iota
+	// interruption is a session that is now down or synchronizing. In a failover it is
+	// soon over, and if the write is still waiting then, one write does for two.
+	interruption
 	specChange
 	housekeeping
 	detail
@@ -54,10 +61,24 @@ type history struct {
 	// replaced is the resourceVersion that was written over. The cache is stale while it shows it.
 	replaced string
 	retryAt  time.Time
+	// interruptedSince is when the write of an interruption was first due.
+	interruptedSince time.Time
 	// answer keeps a failed write of a PCCPeer's status from repeating a resync.
 	answer *v1alpha1.ResyncRequest
 	// awaySince is when etcd began to show an LSPIntent's head end without a session.
 	awaySince time.Time
+}
+
+// boundWait makes an interruption that has waited long enough a stateChange. w may be nil.
+func (h *history) boundWait(w *write, now time.Time) {
+	switch {
+	case w == nil || w.priority != interruption:
+		h.interruptedSince = time.Time{}
+	case h.interruptedSince.IsZero():
+		h.interruptedSince = now
+	case now.Sub(h.interruptedSince) >= maxInterruptionWait:
+		w.priority = stateChange
+	}
 }
 
 // planner holds the inputs of one round. stored is nil while etcd is silent.
@@ -92,6 +113,7 @@ func (p *Publisher) plan(config *resolvedConfig, stored *snapshot, resources Res
 		case *v1alpha1.LSPIntent:
 			w = round.intent(object, h)
 		}
+		h.boundWait(w, now)
 		if w != nil && h.replaced != object.GetResourceVersion() && !now.Before(h.retryAt) && (w.priority != detail || now.Sub(h.written) >= detailInterval) {
 			w.before, w.history = object, h
 			writes = append(writes, *w)

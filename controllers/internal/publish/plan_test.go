@@ -48,6 +48,42 @@ func TestSessionChangesOvertakeChurnAndNobodyStarves(t *testing.T) {
 	}
 }
 
+func TestAFailoverTakesAboutOneWriteForEachRouter(t *testing.T) {
+	// Each second a fifth of the routers lose their session, twice as many as can be written.
+	const peers, seconds, budget = 200, 5, 20
+	w := newWorld(t, peers)
+	w.round(peers)
+	writes := 0
+	for second, wrote := 0, 1; wrote > 0; second++ {
+		for i := range w.routers {
+			if i%seconds == second {
+				w.routers[i].Session = admin.Down
+			} else if i%seconds == second-1 {
+				w.routers[i].Session, w.routers[i].Instance = admin.Up, "b"
+			}
+		}
+		wrote = len(w.roundAfter(time.Second, budget))
+		writes += wrote
+	}
+	// Only the first second has nothing but ends of sessions to show.
+	if writes != peers+budget || slices.ContainsFunc(w.peers, func(p v1alpha1.PCCPeer) bool { return p.Status.Instance != "b" }) {
+		t.Errorf("%d writes, or a status still has the old instance", writes)
+	}
+}
+
+func TestTheEndOfASessionShowsWhileOthersKeepMoving(t *testing.T) {
+	w := newWorld(t, 2)
+	w.round(2)
+	w.routers[1].Session = admin.Down
+	for second := range int(maxInterruptionWait/time.Second) + 1 {
+		w.routers[0].Instance = fmt.Sprint(second)
+		w.roundAfter(time.Second, 1)
+	}
+	if got := w.peers[1].Status.Session; got != "Down" {
+		t.Errorf("after %v the session is shown %s", maxInterruptionWait, got)
+	}
+}
+
 func TestDiscoveredPeersFollowTheirRouters(t *testing.T) {
 	w := newWorld(t, 1)
 	w.connect("PE 2", "192.0.2.2")

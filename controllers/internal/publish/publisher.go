@@ -68,7 +68,7 @@ func (p *Publisher) round(ctx context.Context) {
 	if config == nil {
 		return
 	}
-	key := client.ObjectKeyFromObject(config.cluster)
+	began, key := time.Now(), client.ObjectKeyFromObject(config.cluster)
 	connection := p.connections.Get(key)
 	stored, err := readSnapshot(ctx, connection, config)
 	if err == nil {
@@ -83,6 +83,6 @@ func (p *Publisher) round(ctx context.Context) {
 		log.FromContext(ctx).Error(err, "listing the cluster's resources")
 		return
 	}
-
-	p.executeAll(ctx, connection, p.plan(config, stored, resources, time.Now()))
+	writes := p.plan(config, stored, resources, time.Now())
+	p.executeAll(ctx, connection, writes, time.Since(began))
 }

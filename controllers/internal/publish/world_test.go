@@ -72,7 +72,11 @@ func (w *world) planner() planner {
 
 // round makes up to limit writes, and returns whom they were for.
 func (w *world) round(limit int) (names []string) {
-	w.now = w.now.Add(detailInterval)
+	return w.roundAfter(detailInterval, limit)
+}
+
+func (w *world) roundAfter(wait time.Duration, limit int) (names []string) {
+	w.now = w.now.Add(wait)
 	p := w.planner()
 	writes := w.publisher.plan(p.resolvedConfig, p.stored, Resources{Peers: slices.Clone(w.peers), Topologies: w.topologies, Intents: w.intents}, w.now)
 	for _, write := range writes[:min(limit, len(writes))] {

@@ -69,7 +69,11 @@ func (b *body) repaired(document []byte) []byte {
 		return document
 	}
 	if envelope.Object != nil {
-		event, _ := json.Marshal(map[string]any{"type": envelope.Type, "object": json.RawMessage(b.repaired(envelope.Object))})
+		object := b.repaired(envelope.Object)
+		if bytes.Equal(object, envelope.Object) {
+			return document
+		}
+		event, _ := json.Marshal(map[string]any{"type": envelope.Type, "object": json.RawMessage(object)})
 		return event
 	}
 	typed, err := b.types.New(v1alpha1.GroupVersion.WithKind(envelope.Kind))
