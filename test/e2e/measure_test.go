@@ -58,12 +58,16 @@ func TestMeasureOperator(t *testing.T) {
 	stopChurn()
 
 	began, writes, use = time.Now(), writesToResources(t), operatorUse(t)
-	serverCPU := apiServerCPU(t)
+	serverCPU, deleted := apiServerCPU(t), map[string]bool{}
+	for _, pod := range c.pods("pcepd") {
+		deleted[pod.Name] = true
+	}
 	c.kubectl("delete", "pods", "--selector", "app.kubernetes.io/name=pcepd")
 	r.awaitSynced(n)
 	inSync := time.Since(began).Round(time.Second)
+	// Not by the mode of the last sync: on a busy machine a router whose Open is late synchronizes in full.
 	took := c.timeUntilAll(n, func(s v1alpha1.PCCPeerStatus) bool {
-		return s.Sync == "Synced" && s.LastSync != nil && s.LastSync.Mode != "Full"
+		return s.Session == "Up" && s.Sync == "Synced" && !deleted[s.Instance]
 	})
 	now = operatorUse(t)
 	t.Logf("MEASURED from a failover of all routers to every status: %s, after %s from deleting the pods to all routers in sync; %s", took, inSync, now)

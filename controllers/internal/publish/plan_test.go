@@ -56,9 +56,10 @@ func TestAFailoverTakesAboutOneWriteForEachRouter(t *testing.T) {
 	writes := 0
 	for second, wrote := 0, 1; wrote > 0; second++ {
 		for i := range w.routers {
-			if i%seconds == second {
+			switch i % seconds {
+			case second:
 				w.routers[i].Session = admin.Down
-			} else if i%seconds == second-1 {
+			case second - 1:
 				w.routers[i].Session, w.routers[i].Instance = admin.Up, "b"
 			}
 		}
