@@ -58,7 +58,7 @@ func TestMeasureOperator(t *testing.T) {
 	stopChurn()
 
 	began, writes, use = time.Now(), writesToResources(t), operatorUse(t)
-	serverCPU, deleted := apiServerCPU(t), map[string]bool{}
+	serverCPU, fullSyncs, deleted := apiServerCPU(t), r.Totals().FullSyncs, map[string]bool{}
 	for _, pod := range c.pods("pcepd") {
 		deleted[pod.Name] = true
 	}
@@ -71,8 +71,8 @@ func TestMeasureOperator(t *testing.T) {
 	})
 	now = operatorUse(t)
 	t.Logf("MEASURED from a failover of all routers to every status: %s, after %s from deleting the pods to all routers in sync; %s", took, inSync, now)
-	t.Logf("MEASURED for that failover: %.0f writes; %.1f s of the API server's CPU, and %.1f s of the operator's",
-		writesToResources(t)-writes, apiServerCPU(t)-serverCPU, now.cpuSeconds-use.cpuSeconds)
+	t.Logf("MEASURED for that failover: %d full syncs; %.0f writes; %.1f s of the API server's CPU, and %.1f s of the operator's",
+		r.Totals().FullSyncs-fullSyncs, writesToResources(t)-writes, apiServerCPU(t)-serverCPU, now.cpuSeconds-use.cpuSeconds)
 }
 
 // timeUntilAll waits until the status of n PCCPeers passes shows. It follows a watch,
