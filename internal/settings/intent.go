@@ -1,6 +1,7 @@
 package settings
 
 import (
+	"github.com/pce-operator/pce-operator/internal/ted"
 	"github.com/pce-operator/pce-operator/pcepd/pcep"
 	"github.com/pce-operator/pce-operator/pcepd/topology"
 )
@@ -24,8 +25,8 @@ type Intent struct {
 
 // Disjoint is an intent's membership of a disjoint group.
 type Disjoint struct {
-	Group         string             `json:"group"`
-	Diversity     topology.Diversity `json:"diversity"`
-	BestEffort    bool               `json:"bestEffort,omitempty"`
-	ShortestFirst bool               `json:"shortestFirst,omitempty"`
+	Group         string        `json:"group"`
+	Diversity     ted.Diversity `json:"diversity"`
+	BestEffort    bool          `json:"bestEffort,omitempty"`
+	ShortestFirst bool          `json:"shortestFirst,omitempty"`
 }

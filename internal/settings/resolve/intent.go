@@ -6,6 +6,7 @@ import (
 
 	"github.com/pce-operator/pce-operator/api/v1alpha1"
 	"github.com/pce-operator/pce-operator/internal/settings"
+	"github.com/pce-operator/pce-operator/internal/ted"
 	"github.com/pce-operator/pce-operator/pcepd/pcep"
 	"github.com/pce-operator/pce-operator/pcepd/topology"
 )
@@ -29,7 +30,7 @@ func (r *resolver) resolveIntents() {
 			intent.Constraints = resolveConstraints(spec.Constraints)
 		}
 		if d := spec.Disjoint; d != nil {
-			diversity, _ := topology.ParseDiversity(d.Type)
+			diversity, _ := ted.ParseDiversity(d.Type)
 			intent.Disjoint = &settings.Disjoint{Group: string(d.Group), Diversity: diversity, BestEffort: d.BestEffort, ShortestFirst: d.ShortestFirst}
 		}
 		r.Config.Intents = append(r.Config.Intents, intent)

@@ -5,9 +5,9 @@ import (
 	"errors"
 	"net/http"
 
+	"github.com/pce-operator/pce-operator/internal/ted"
 	"github.com/pce-operator/pce-operator/pcepd/admin"
 	"github.com/pce-operator/pce-operator/pcepd/internal/te"
-	"github.com/pce-operator/pce-operator/pcepd/topology"
 )
 
 func (h *handler) disjointPaths(r *http.Request) (any, error) {
@@ -15,7 +15,7 @@ func (h *handler) disjointPaths(r *http.Request) (any, error) {
 	if err := decode(r, "group", &asked); err != nil {
 		return nil, err
 	}
-	diversity, ok := topology.ParseDiversity(asked.Type)
+	diversity, ok := ted.ParseDiversity(asked.Type)
 	switch {
 	case !ok:
 		return nil, fail(http.StatusBadRequest, "the type of disjointness is %q, not Link, Node, SRLG or NodeSRLG", asked.Type)

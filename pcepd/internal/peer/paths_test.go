@@ -9,6 +9,7 @@ import (
 
 	"github.com/pce-operator/pce-operator/internal/protocol/lspstate"
 	"github.com/pce-operator/pce-operator/internal/settings"
+	"github.com/pce-operator/pce-operator/internal/ted"
 	"github.com/pce-operator/pce-operator/internal/testing/pceptest"
 	"github.com/pce-operator/pce-operator/pcepd/pcep"
 	"github.com/pce-operator/pce-operator/pcepd/topology"
@@ -89,7 +90,7 @@ var pathTranscripts = map[string]func(*testing.T) *backbone{
 	},
 	"disjoint-intents": func(t *testing.T) *backbone {
 		b := newBackbone(t, figure4, "pe1", "pe3")
-		group := &settings.Disjoint{Group: "bank", Diversity: topology.NodeDiverse}
+		group := &settings.Disjoint{Group: "bank", Diversity: ted.NodeDiverse}
 		b.cfg.Intents = []settings.Intent{{Name: "gold", From: "pe1", To: "pe2", Disjoint: group}, {Name: "silver", From: "pe3", To: "pe4", Disjoint: group}}
 		b.note("two intents").apply().failOver("pe3").maintain(settings.Maintenance{Name: "m", Outage: topology.Outage{Links: [][2]string{{"r1", "r2"}}}})
 		b.cfg.Maintenances = nil

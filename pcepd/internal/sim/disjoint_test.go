@@ -9,6 +9,7 @@ import (
 	"github.com/pce-operator/pce-operator/internal/protocol/describe"
 	"github.com/pce-operator/pce-operator/internal/protocol/lspstate"
 	"github.com/pce-operator/pce-operator/internal/settings"
+	"github.com/pce-operator/pce-operator/internal/ted"
 	"github.com/pce-operator/pce-operator/pcepd/internal/peer"
 	"github.com/pce-operator/pce-operator/pcepd/pcep"
 	"github.com/pce-operator/pce-operator/pcepd/topology"
@@ -26,7 +27,7 @@ type groups struct {
 
 type pair struct {
 	members [2]*demand
-	kind    topology.Diversity
+	kind    ted.Diversity
 }
 
 func keepApart(seed uint64, trace func(string, ...any)) *world {
@@ -74,7 +75,7 @@ func (g *groups) configure() {
 
 func (g *groups) addPair() {
 	w := g.w
-	p, kind := pair{kind: pick(w, []topology.Diversity{topology.LinkDiverse, topology.NodeDiverse})}, pick(w, []demandKind{delegated, intended})
+	p, kind := pair{kind: pick(w, []ted.Diversity{ted.LinkDiverse, ted.NodeDiverse})}, pick(w, []demandKind{delegated, intended})
 	for i := range p.members {
 		p.members[i] = g.newDemand(kind)
 		p.members[i].avoidsRed, p.members[i].avoids = false, -1
@@ -166,7 +167,7 @@ func (p pair) share(a, b *flow) bool {
 	}
 	first, second := p.members[0], p.members[1]
 	endsOfBoth := (uint(1)<<first.from | 1<<first.to) & (1<<second.from | 1<<second.to)
-	return p.kind == topology.NodeDiverse && visited(a, first)&visited(b, second)&^endsOfBoth != 0
+	return p.kind == ted.NodeDiverse && visited(a, first)&visited(b, second)&^endsOfBoth != 0
 }
 
 func (g *groups) inMaintenance(f *flow) bool {

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/graph/path"
 	"gonum.org/v1/gonum/graph/simple"
 
+	"github.com/pce-operator/pce-operator/internal/ted"
 	"github.com/pce-operator/pce-operator/pcepd/internal/te"
 	"github.com/pce-operator/pce-operator/pcepd/pcep"
 	"github.com/pce-operator/pce-operator/pcepd/topology"
@@ -78,7 +79,7 @@ func BenchmarkPath(b *testing.B) {
 			return err == nil
 		})
 		run("RSVP-pair", func(q te.Query) bool {
-			placed, err := n.Place(b.Context(), te.Group{Members: []te.Member{{Query: q}, {Query: q}}, Diversity: topology.LinkDiverse, Strict: true})
+			placed, err := n.Place(b.Context(), te.Group{Members: []te.Member{{Query: q}, {Query: q}}, Diversity: ted.LinkDiverse, Strict: true})
 			return err == nil && placed[0].Err == nil
 		})
 		run("SR", search(pcep.SetupSR, topology.IGP))

@@ -5,8 +5,8 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/pce-operator/pce-operator/internal/ted"
 	"github.com/pce-operator/pce-operator/pcepd/pcep"
-	"github.com/pce-operator/pce-operator/pcepd/topology"
 )
 
 // MaxMembers is the most LSPs that are placed together.
@@ -16,7 +16,7 @@ const MaxMembers = 8
 type Group struct {
 	// Members has at most MaxMembers. Where not all can be disjoint, the earlier have priority.
 	Members   []Member
-	Diversity topology.Diversity
+	Diversity ted.Diversity
 	// Strict gives a member no path rather than one that shares.
 	Strict bool
 }
@@ -42,7 +42,7 @@ type Placement struct {
 	// Wait means that another member must first leave the path.
 	Wait bool
 	// Achieved is the kinds of the group's diversity that the path has from all others.
-	Achieved topology.Diversity
+	Achieved ted.Diversity
 }
 
 // member is a Member, prepared for searching.
@@ -71,9 +71,9 @@ type placer struct {
 	n *Network
 	*effort
 	members []*member
-	asked   topology.Diversity
+	asked   ted.Diversity
 	// kinds is the diversity that is being tried, and exempt what may be shared nevertheless.
-	kinds  topology.Diversity
+	kinds  ted.Diversity
 	exempt map[resource]bool
 }
 

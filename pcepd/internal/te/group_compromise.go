@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/pce-operator/pce-operator/pcepd/topology"
+	"github.com/pce-operator/pce-operator/internal/ted"
 )
 
 // compromise places a group whose members cannot all be disjoint (RFC 8800 section 5.6).
@@ -109,7 +109,7 @@ func (m *member) precedence() (rank int) {
 // link. If that is not enough, it gives up on SRLGs, then on nodes, and then on links.
 func (g *placer) leastShared() []*choice {
 	g.exemptUnavoidable()
-	for _, g.kinds = range slices.Compact([]topology.Diversity{g.asked, g.asked&topology.NodeDiverse | topology.LinkDiverse, topology.LinkDiverse}) {
+	for _, g.kinds = range slices.Compact([]ted.Diversity{g.asked, g.asked&ted.NodeDiverse | ted.LinkDiverse, ted.LinkDiverse}) {
 		g.renew()
 		if chosen, err := g.solve(g.all()); err == nil {
 			return chosen

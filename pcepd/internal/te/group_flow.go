@@ -4,7 +4,6 @@ import (
 	"slices"
 
 	"github.com/pce-operator/pce-operator/internal/ted"
-	"github.com/pce-operator/pce-operator/pcepd/topology"
 )
 
 // flow sends a unit from each member's head end to some member's tail end, by
@@ -52,7 +51,7 @@ func (g *placer) minCostFlow(active []int) (paths [][]ted.LinkIndex, cost uint64
 		m := g.members[i]
 		f.active, f.sources, f.sinks, f.filtered = append(f.active, m), append(f.sources, m.From), append(f.sinks, m.To), f.filtered && m.filtered
 	}
-	if g.kinds&topology.NodeDiverse != 0 {
+	if g.kinds&ted.NodeDiverse != 0 {
 		f.exit = 1
 	}
 	f.s.onLink.reset(len(n.Links))
@@ -147,7 +146,7 @@ func (f *flow) leave(vertex int32, cost uint64) {
 	case f.exit == 0:
 	case vertex&1 == 1 && used:
 		f.reach(vertex-1, arrival{cost, vertex, none, true})
-	case vertex&1 == 0 && (!used && !f.isEnd(node) || f.exempt[resourceOf(topology.NodeDiverse, uint32(node))]):
+	case vertex&1 == 0 && (!used && !f.isEnd(node) || f.exempt[resourceOf(ted.NodeDiverse, uint32(node))]):
 		f.reach(vertex+1, arrival{cost, vertex, none, false})
 	}
 }

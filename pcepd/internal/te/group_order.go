@@ -3,7 +3,7 @@ package te
 import (
 	"slices"
 
-	"github.com/pce-operator/pce-operator/pcepd/topology"
+	"github.com/pce-operator/pce-operator/internal/ted"
 )
 
 func (g *placer) moves(chosen []*choice, i int) bool {
@@ -45,7 +45,7 @@ func (g *placer) inSafeOrder(chosen []*choice) []*choice {
 	return chosen
 }
 
-func (g *placer) placements(chosen []*choice, asked topology.Diversity) []Placement {
+func (g *placer) placements(chosen []*choice, asked ted.Diversity) []Placement {
 	placements, gone := make([]Placement, len(chosen)), make([]bool, len(chosen))
 	ready, lead := false, none
 	for i, m := range g.members {
@@ -80,14 +80,14 @@ func (g *placer) placements(chosen []*choice, asked topology.Diversity) []Placem
 	return placements
 }
 
-func (g *placer) achieved(chosen []*choice, i int) topology.Diversity {
+func (g *placer) achieved(chosen []*choice, i int) ted.Diversity {
 	achieved := g.asked
 	for j, other := range chosen {
 		if j == i || other == nil {
 			continue
 		}
 		for _, r := range intersect(chosen[i].uses, other.uses) {
-			if r.kind() == topology.LinkDiverse {
+			if r.kind() == ted.LinkDiverse {
 				return 0
 			} else if !g.sharable(g.members[i], g.members[j], r) {
 				achieved &^= r.kind()

@@ -3,7 +3,7 @@ package te
 import (
 	"slices"
 
-	"github.com/pce-operator/pce-operator/pcepd/topology"
+	"github.com/pce-operator/pce-operator/internal/ted"
 )
 
 // related reports whether two members must be disjoint. Those that are placed
@@ -12,10 +12,10 @@ func related(a, b *member) bool { return a != b && (!a.fixed && !a.first || !b.f
 
 // sharable reports whether two members may both use a resource.
 func (g *placer) sharable(a, b *member, r resource) bool {
-	if node := int32(uint32(r)); r.kind() == topology.NodeDiverse && (node == a.From || node == a.To) && (node == b.From || node == b.To) {
+	if node := int32(uint32(r)); r.kind() == ted.NodeDiverse && (node == a.From || node == a.To) && (node == b.From || node == b.To) {
 		return true
 	}
-	return r.kind()&(g.kinds|topology.LinkDiverse) == 0 || g.kinds == 0 || g.exempt[r]
+	return r.kind()&(g.kinds|ted.LinkDiverse) == 0 || g.kinds == 0 || g.exempt[r]
 }
 
 // conflicts returns what two members' paths share and may not.

@@ -7,23 +7,24 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/pce-operator/pce-operator/internal/ted"
 	"github.com/pce-operator/pce-operator/pcepd/internal/te"
 	"github.com/pce-operator/pce-operator/pcepd/pcep"
 	"github.com/pce-operator/pce-operator/pcepd/topology"
 )
 
 // footprint names all that a member's branches use, but for the nodes that are ends of both members.
-func (o *oracle) footprint(q, other *te.Query, branches []branch, d topology.Diversity) map[string]bool {
+func (o *oracle) footprint(q, other *te.Query, branches []branch, d ted.Diversity) map[string]bool {
 	used := map[string]bool{}
 	for l := range loads(branches) {
 		used[fmt.Sprint("link", l/2)] = true
 		for _, node := range []int32{int32(o.from(l)), int32(o.to(l))} {
-			if common := (node == q.From || node == q.To) && (node == other.From || node == other.To); d&topology.NodeDiverse != 0 && !common {
+			if common := (node == q.From || node == q.To) && (node == other.From || node == other.To); d&ted.NodeDiverse != 0 && !common {
 				used[fmt.Sprint("node", node)] = true
 			}
 		}
 		for _, srlg := range slices.Concat(o.links[l].SRLGs, o.links[l^1].SRLGs) {
-			if d&topology.SRLGDiverse != 0 {
+			if d&ted.SRLGDiverse != 0 {
 				used[fmt.Sprint("srlg", srlg)] = true
 			}
 		}
@@ -72,7 +73,7 @@ func randomPair(r *rand.Rand, d *draft) te.Group {
 	q := randomQuery(r, d)
 	q.Metric, q.MSD, q.Waypoints = metrics[r.IntN(4)], 2+r.IntN(2), nil
 	g := te.Group{Members: []te.Member{{Query: q, First: r.IntN(6) == 0}, {Query: q}}, Strict: true}
-	g.Diversity = []topology.Diversity{1, 1, 2, 2, 4, 6}[r.IntN(6)]
+	g.Diversity = []ted.Diversity{1, 1, 2, 2, 4, 6}[r.IntN(6)]
 	other, ends := &g.Members[1], r.Perm(len(d.nodes))
 	switch r.IntN(4) {
 	case 0:
@@ -201,7 +202,7 @@ func TestGroups(t *testing.T) {
 		c.first.Query = d.query(ends[0], ends[1], pcep.SetupSR)
 		alone, _ := n.Search(t.Context(), c.first.Query)
 		c.first.Current = alone.ERO
-		g := te.Group{Members: []te.Member{c.first, {Query: d.query(ends[2], ends[3], pcep.SetupSR)}}, Diversity: topology.LinkDiverse, Strict: !c.loose}
+		g := te.Group{Members: []te.Member{c.first, {Query: d.query(ends[2], ends[3], pcep.SetupSR)}}, Diversity: ted.LinkDiverse, Strict: !c.loose}
 		if c.change != nil {
 			n = c.change(n)
 		}
@@ -215,7 +216,7 @@ func TestMaintenanceNeverCostsAGroupItsDisjointness(t *testing.T) {
 	d := drawn("a-b-z a-c-z:2")
 	n, q := d.network(), d.query("a", "z", pcep.SetupSR)
 	for _, strict := range []bool{true, false} {
-		g := te.Group{Members: []te.Member{{Query: q}, {Query: q}}, Diversity: topology.NodeDiverse, Strict: strict}
+		g := te.Group{Members: []te.Member{{Query: q}, {Query: q}}, Diversity: ted.NodeDiverse, Strict: strict}
 		settle(t, n, &g)
 		if got := settle(t, n.Without(topology.Outage{Links: [][2]string{{"z", "b"}}}), &g); !slices.Equal(got, []string{"InMaintenance"}) {
 			t.Errorf("strict=%v: %v", strict, got)
@@ -228,7 +229,7 @@ func TestLinksOfOneLANAreNotDisjoint(t *testing.T) {
 	for l := range d.links {
 		d.links[l].Interface = 100 + d.links[d.from(l)].ID
 	}
-	g := te.Group{Members: []te.Member{{Query: te.Query{From: 0, To: 1}}, {Query: te.Query{From: 2, To: 3}}}, Diversity: topology.LinkDiverse, Strict: true}
+	g := te.Group{Members: []te.Member{{Query: te.Query{From: 0, To: 1}}, {Query: te.Query{From: 2, To: 3}}}, Diversity: ted.LinkDiverse, Strict: true}
 	if got := settle(t, d.network(), &g); !slices.Equal(got, []string{"a-b", "NotDisjoint"}) {
 		t.Error(got)
 	}
@@ -238,7 +239,7 @@ func TestLinksOfOneLANAreNotDisjoint(t *testing.T) {
 func TestGivingUpIsToldFromNoneExists(t *testing.T) {
 	for size, want := range map[int]string{3: "NotDisjoint", 12: "TooHard"} {
 		last := int32(size*size - 1)
-		g := te.Group{Diversity: topology.NodeDiverse, Strict: true, Members: []te.Member{
+		g := te.Group{Diversity: ted.NodeDiverse, Strict: true, Members: []te.Member{
 			{Query: te.Query{From: 0, To: last}}, {Query: te.Query{From: int32(size - 1), To: last + 1 - int32(size)}},
 		}}
 		if placed, err := grid(size, size, one).network().Place(t.Context(), g); err != nil || placed[0].Err != nil || obstacleOf(placed[1].Err) != want {

@@ -4,20 +4,19 @@ import (
 	"slices"
 
 	"github.com/pce-operator/pce-operator/internal/ted"
-	"github.com/pce-operator/pce-operator/pcepd/topology"
 )
 
 // resource is a link, node or SRLG that two paths could share: its kind, above 32 bits of identity.
 type resource uint64
 
-func resourceOf(kind topology.Diversity, id uint32) resource {
+func resourceOf(kind ted.Diversity, id uint32) resource {
 	return resource(kind)<<32 | resource(id)
 }
 
-func (r resource) kind() topology.Diversity { return topology.Diversity(r >> 32) }
+func (r resource) kind() ted.Diversity { return ted.Diversity(r >> 32) }
 
 func (n *Network) linkResource(l ted.LinkIndex) resource {
-	return resourceOf(topology.LinkDiverse, uint32(n.medium[l]))
+	return resourceOf(ted.LinkDiverse, uint32(n.medium[l]))
 }
 
 func (n *Network) indexRisks() {
@@ -36,7 +35,7 @@ func (n *Network) indexRisks() {
 			n.sharing[n.linkResource(l)] = append(n.sharing[n.linkResource(l)], l)
 		}
 		for _, srlg := range n.Links[l].SRLGs {
-			r := resourceOf(topology.SRLGDiverse, srlg)
+			r := resourceOf(ted.SRLGDiverse, srlg)
 			n.sharing[r] = append(n.sharing[r], l)
 		}
 	}
@@ -45,9 +44,9 @@ func (n *Network) indexRisks() {
 // addResource adds the links that a path must keep off to avoid a resource.
 func (n *Network) addResource(s *linkSet, r resource) {
 	switch r.kind() {
-	case topology.NodeDiverse:
+	case ted.NodeDiverse:
 		n.addNode(s, ted.NodeIndex(uint32(r)))
-	case topology.LinkDiverse:
+	case ted.LinkDiverse:
 		n.addLink(s, ted.LinkIndex(uint32(r)))
 	}
 	for _, l := range n.sharing[r] {
@@ -56,20 +55,20 @@ func (n *Network) addResource(s *linkSet, r resource) {
 }
 
 // resourcesOf returns what any branch of a route uses, sorted.
-func (n *Network) resourcesOf(r *Route, kinds topology.Diversity) []resource {
+func (n *Network) resourcesOf(r *Route, kinds ted.Diversity) []resource {
 	used := make([]resource, 0, 2*len(r.Shares)+1)
-	if kinds&topology.NodeDiverse != 0 && len(r.Shares) > 0 {
-		used = append(used, resourceOf(topology.NodeDiverse, uint32(r.from)))
+	if kinds&ted.NodeDiverse != 0 && len(r.Shares) > 0 {
+		used = append(used, resourceOf(ted.NodeDiverse, uint32(r.from)))
 	}
 	for _, share := range r.Shares {
 		used = append(used, n.linkResource(share.Link))
-		if kinds&topology.NodeDiverse != 0 {
-			used = append(used, resourceOf(topology.NodeDiverse, uint32(n.arcs[share.Link].to)))
+		if kinds&ted.NodeDiverse != 0 {
+			used = append(used, resourceOf(ted.NodeDiverse, uint32(n.arcs[share.Link].to)))
 		}
-		if kinds&topology.SRLGDiverse != 0 {
+		if kinds&ted.SRLGDiverse != 0 {
 			for _, srlgs := range n.srlgsOf(share.Link) {
 				for _, srlg := range srlgs {
-					used = append(used, resourceOf(topology.SRLGDiverse, srlg))
+					used = append(used, resourceOf(ted.SRLGDiverse, srlg))
 				}
 			}
 		}

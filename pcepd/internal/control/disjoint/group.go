@@ -8,10 +8,10 @@ import (
 	"github.com/pce-operator/pce-operator/internal/protocol/lspstate"
 	"github.com/pce-operator/pce-operator/internal/protocol/statesync"
 	"github.com/pce-operator/pce-operator/internal/storage/store"
+	"github.com/pce-operator/pce-operator/internal/ted"
 	"github.com/pce-operator/pce-operator/pcepd/internal/control/network"
 	"github.com/pce-operator/pce-operator/pcepd/internal/te"
 	"github.com/pce-operator/pce-operator/pcepd/pcep"
-	"github.com/pce-operator/pce-operator/pcepd/topology"
 )
 
 const (
@@ -26,7 +26,7 @@ const (
 type Group struct {
 	// Name is for people.
 	Name      string
-	Diversity topology.Diversity
+	Diversity ted.Diversity
 	Strict    bool
 	// Behind means that the LSP's own report is not committed yet, so others may be missing.
 	Behind bool
@@ -130,7 +130,7 @@ func (g *Group) gather(r *Registry, n *network.Network, association lspstate.Gro
 	g.members = all[:min(len(all), te.MaxMembers)]
 	slices.SortStableFunc(g.members, func(a, b member) int { return slices.Index(refs, a.ref) - slices.Index(refs, b.ref) })
 	g.self = slices.IndexFunc(g.members, func(m member) bool { return m.ref == self.ref })
-	g.Diversity, g.Strict = topology.Diversity(flags&allKinds), flags&pcep.DisjointStrict != 0
+	g.Diversity, g.Strict = ted.Diversity(flags&allKinds), flags&pcep.DisjointStrict != 0
 	switch g.protection = association.Type == lspstate.AssociationProtection; {
 	case self.flags&commonFlags != flags:
 		g.Refusal = pcep.Errorf(pcep.ErrAssociationMismatch, "its disjointness flags are not those of the other LSPs of %s", g.Name)

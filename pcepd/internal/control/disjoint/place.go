@@ -11,7 +11,6 @@ import (
 	"github.com/pce-operator/pce-operator/pcepd/internal/control/bandwidth"
 	"github.com/pce-operator/pce-operator/pcepd/internal/te"
 	"github.com/pce-operator/pce-operator/pcepd/pcep"
-	"github.com/pce-operator/pce-operator/pcepd/topology"
 )
 
 // Placement is where the LSP belongs in its group.
@@ -105,7 +104,7 @@ func Status(m te.Member, p te.Placement) uint32 {
 }
 
 // Describe says how far apart from the others a path is.
-func (g *Group) Describe(achieved topology.Diversity) string {
+func (g *Group) Describe(achieved ted.Diversity) string {
 	switch {
 	case len(g.members) == 1:
 		return "it is the only member of " + g.Name

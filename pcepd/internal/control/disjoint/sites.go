@@ -11,10 +11,10 @@ import (
 	"github.com/pce-operator/pce-operator/internal/protocol/lspstate"
 	"github.com/pce-operator/pce-operator/internal/protocol/statesync"
 	"github.com/pce-operator/pce-operator/internal/storage/store"
+	"github.com/pce-operator/pce-operator/internal/ted"
 	"github.com/pce-operator/pce-operator/pcepd/internal/control/bandwidth"
 	"github.com/pce-operator/pce-operator/pcepd/internal/control/network"
 	"github.com/pce-operator/pce-operator/pcepd/internal/te"
-	"github.com/pce-operator/pce-operator/pcepd/topology"
 )
 
 // Sites see each other's moves late, so two that each placed a group would undo
@@ -94,7 +94,7 @@ func (g *Group) followPrimary(n *te.Network, self te.Member) Placement {
 		return p
 	}
 	p.Path, p.Kept = te.Path{Route: n.Follow(self.From, hops), ERO: hops}, lspstate.SameRoute(hops, self.Current)
-	p.Achieved = g.Diversity & topology.Diversity(g.update.Status&allKinds)
+	p.Achieved = g.Diversity & ted.Diversity(g.update.Status&allKinds)
 	return p
 }
 

@@ -5,15 +5,15 @@ import (
 	"slices"
 
 	"github.com/pce-operator/pce-operator/internal/protocol/lspstate"
+	"github.com/pce-operator/pce-operator/internal/ted"
 	"github.com/pce-operator/pce-operator/pcepd/internal/control/disjoint"
 	"github.com/pce-operator/pce-operator/pcepd/internal/control/placement"
 	"github.com/pce-operator/pce-operator/pcepd/internal/te"
 	"github.com/pce-operator/pce-operator/pcepd/pcep"
-	"github.com/pce-operator/pce-operator/pcepd/topology"
 )
 
 const (
-	// svecKinds is the flags L, N and S of an SVEC (RFC 5440 section 7.13.2). They are the bits of a topology.Diversity.
+	// svecKinds is the flags L, N and S of an SVEC (RFC 5440 section 7.13.2). They are the bits of a ted.Diversity.
 	svecKinds = 0x7
 	// errRequestMissing answers an SVEC that names a request which is not in its message.
 	errRequestMissing pcep.ErrorCode = 7 << 8
@@ -26,7 +26,7 @@ const (
 type diverseSet struct {
 	requests []*Request
 	// svec is what SVECs ask for. If it is not 0, all requests get a path or none does.
-	svec topology.Diversity
+	svec ted.Diversity
 	// given has the paths of those that are answered. The others are placed round them.
 	given map[*Request][]pcep.Hop
 }
@@ -38,7 +38,7 @@ func (r *Request) NeedsEtcd() bool {
 }
 
 // join puts requests in one set, with all that are in a set with any of them.
-func join(requests []*Request, svec topology.Diversity) {
+func join(requests []*Request, svec ted.Diversity) {
 	set := &diverseSet{svec: svec, given: map[*Request][]pcep.Hop{}}
 	for _, r := range requests {
 		members := []*Request{r}
@@ -57,7 +57,7 @@ func join(requests []*Request, svec topology.Diversity) {
 func diversify(msg pcep.Message, list []*Request) (accepted []*Request, faults []*pcep.Error) {
 	byID, byGroup, refused := map[uint32]*Request{}, map[lspstate.Group]*Request{}, map[*Request]*pcep.Error{}
 	// A set that has grown too large is refused whole, so it need not be kept exactly.
-	add := func(members []*Request, svec topology.Diversity) {
+	add := func(members []*Request, svec ted.Diversity) {
 		if !slices.ContainsFunc(members, func(r *Request) bool { return r.set != nil && len(r.set.requests) > te.MaxMembers }) {
 			join(members, svec)
 			return
@@ -87,7 +87,7 @@ func diversify(msg pcep.Message, list []*Request) (accepted []*Request, faults [
 					refused[r] = fault
 				}
 			}
-			if kinds := topology.Diversity(svec.Flags & svecKinds); fault == nil && kinds != 0 {
+			if kinds := ted.Diversity(svec.Flags & svecKinds); fault == nil && kinds != 0 {
 				add(members, kinds)
 			}
 		}
