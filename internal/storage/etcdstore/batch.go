@@ -10,11 +10,12 @@ import (
 )
 
 const (
-	// etcd allows 128 operations, counting a nested transaction's with those around it.
-	maxBatch = 100
-	// maxBatchBytes bounds etcd's memory, since each member keeps its latest log entries there,
+	// MaxBatch is how many PCCs share a request. etcd allows 128 operations,
+	// counting a nested transaction's with those around it.
+	MaxBatch = 100
+	// MaxBatchBytes bounds etcd's memory, since each member keeps its latest log entries there,
 	// whatever their size. A larger transaction goes alone.
-	maxBatchBytes = 128 << 10
+	MaxBatchBytes = 128 << 10
 )
 
 type commitCall = call[*store.Txn, store.Result]
@@ -27,23 +28,43 @@ func (s *Store) Commit(ctx context.Context, txn *store.Txn) (store.Result, error
 	ctx, cancel := context.WithTimeout(ctx, 2*requestTimeout)
 	defer cancel()
 	result, err := s.commits.do(ctx, txn, batching[*store.Txn, store.Result]{newCommitFilter, s.commitBatch})
-	if err != nil {
-		err = fmt.Errorf("writing etcd: %w", err)
-	}
-	return result, err
+	return result, writeError(err)
 }
 
-// CommitAlone is Commit for a transaction that has too many operations to share a request.
-func (s *Store) CommitAlone(ctx context.Context, txn *store.Txn) (store.Result, error) {
-	if err := ctx.Err(); err != nil {
-		return store.Result{}, err
+// CommitTogether runs transactions at one revision, in a request of their own. No two may write
+// the same key. It returns a result for each, which means nothing after an error, as with Commit.
+func (s *Store) CommitTogether(ctx context.Context, txns []*store.Txn) ([]store.Result, error) {
+	results, err := s.commit(ctx, txns)
+	return results, writeError(err)
+}
+
+func writeError(err error) error {
+	if err != nil {
+		return fmt.Errorf("writing etcd: %w", err)
 	}
-	c := &commitCall{in: txn, done: make(chan struct{})}
-	s.commitBatch([]*commitCall{c}) //nolint:contextcheck // it has its own timeout
-	if c.err != nil {
-		return c.out, fmt.Errorf("writing etcd: %w", c.err)
+	return nil
+}
+
+func (s *Store) commit(ctx context.Context, txns []*store.Txn) ([]store.Result, error) {
+	results, nested := make([]store.Result, len(txns)), make([]clientv3.Op, len(txns))
+	for i, txn := range txns {
+		nested[i] = nest(txn)
 	}
-	return c.out, nil
+	ctx, cancel := request(ctx)
+	defer cancel()
+	observed := s.history.witness.Load().observe()
+	response, err := s.client.Txn(ctx).Then(nested...).Commit()
+	if err != nil {
+		return results, err
+	}
+	observed(response.Header.Revision)
+	for i := range results {
+		r := (*clientv3.TxnResponse)(response.Responses[i].GetResponseTxn())
+		if results[i].Applied = r.Succeeded; !r.Succeeded {
+			results[i].Found = valueOf(r, 0)
+		}
+	}
+	return results, nil
 }
 
 func newCommitFilter() func(*store.Txn) bool {
@@ -51,7 +72,7 @@ func newCommitFilter() func(*store.Txn) bool {
 	// etcd evaluates all compares before any write, so two on one key must not share a batch.
 	keys := map[string]bool{}
 	return func(txn *store.Txn) bool {
-		if count > 0 && (count == maxBatch || size+txn.Size() > maxBatchBytes || keys[txn.Key] || keys[txn.Guard]) {
+		if count > 0 && (count == MaxBatch || size+txn.Size() > MaxBatchBytes || keys[txn.Key] || keys[txn.Guard]) {
 			return false
 		}
 		count, size, keys[txn.Key] = count+1, size+txn.Size(), true
@@ -61,26 +82,13 @@ func newCommitFilter() func(*store.Txn) bool {
 }
 
 func (s *Store) commitBatch(batch []*commitCall) {
-	nested := make([]clientv3.Op, len(batch))
+	txns := make([]*store.Txn, len(batch))
 	for i, c := range batch {
-		nested[i] = nest(c.in)
+		txns[i] = c.in
 	}
-	ctx, cancel := request(context.Background())
-	defer cancel()
-	observed := s.history.witness.Load().observe()
-	response, err := s.client.Txn(ctx).Then(nested...).Commit()
-	if err == nil {
-		observed(response.Header.Revision)
-	}
+	results, err := s.commit(context.Background(), txns)
 	for i, c := range batch {
-		var result store.Result
-		if err == nil {
-			r := (*clientv3.TxnResponse)(response.Responses[i].GetResponseTxn())
-			if result.Applied = r.Succeeded; !r.Succeeded {
-				result.Found = valueOf(r, 0)
-			}
-		}
-		c.finish(result, err)
+		c.finish(results[i], err)
 	}
 }
 

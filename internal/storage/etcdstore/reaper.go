@@ -52,7 +52,7 @@ func (t *Registration) reap(ctx context.Context, r Reaper, expiry *store.Expiry)
 	r.Counted(len(c.heads))
 	now := time.Now()
 	var writes errgroup.Group
-	writes.SetLimit(maxBatch)
+	writes.SetLimit(MaxBatch)
 	for i := range c.heads {
 		switch h := &c.heads[i]; {
 		case errors.Is(h.err, store.ErrNewerFormat):

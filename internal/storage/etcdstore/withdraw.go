@@ -22,7 +22,7 @@ func (s *Store) withdrawAll(ctx context.Context, record []byte) error {
 			return err
 		}
 		var writes errgroup.Group
-		writes.SetLimit(maxBatch)
+		writes.SetLimit(MaxBatch)
 		left := 0
 		for key, value := range valuesOf(response, 1) {
 			// A head that does not decode offers no version.

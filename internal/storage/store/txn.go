@@ -1,5 +1,7 @@
 package store
 
+import "slices"
+
 // Txn is operations that happen at once, and only if Key holds Expect.
 type Txn struct {
 	Key string
@@ -33,6 +35,22 @@ func (t *Txn) Size() int {
 		n += len(op.Key) + len(op.End) + len(op.Value) + overhead
 	}
 	return n
+}
+
+// ShareGuard takes transactions that each replace the same value of the same guard, of which only
+// one could apply. It returns copies that leave the guard alone, and then one that replaces it.
+// They must be committed together, so that none applies unless the guard changes.
+func ShareGuard(txns []*Txn) []*Txn {
+	guard := &Txn{Key: txns[0].Guard, Expect: txns[0].GuardExpect}
+	replacesGuard := func(op Op) bool { return op.Key == guard.Key }
+	guard.Ops = []Op{txns[0].Ops[slices.IndexFunc(txns[0].Ops, replacesGuard)]}
+	var shared []*Txn
+	for _, txn := range txns {
+		without := *txn
+		without.Ops = slices.DeleteFunc(slices.Clone(txn.Ops), replacesGuard)
+		shared = append(shared, &without)
+	}
+	return append(shared, guard)
 }
 
 // Forget removes all of a PCC, unless its head has changed.

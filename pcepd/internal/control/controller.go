@@ -173,8 +173,7 @@ func (c *Controller) TakeOutput() Output {
 	return out
 }
 
-// WantsBooking reports whether a round needs the instance's booking lock. One
-// PCC of an instance books at a time, or they would only spoil each other's commits.
+// WantsBooking reports whether a round has bandwidth to book, for which it needs a draft.
 func (c *Controller) WantsBooking() bool {
 	return c.round == nil && (c.lsps.wantsBooking() || len(c.requests.proposed) > 0)
 }

@@ -9,7 +9,6 @@ import (
 	"github.com/pce-operator/pce-operator/internal/protocol/lspdb"
 	"github.com/pce-operator/pce-operator/internal/protocol/lspstate"
 	"github.com/pce-operator/pce-operator/internal/storage/store"
-	"github.com/pce-operator/pce-operator/pcepd/internal/control/bandwidth"
 	"github.com/pce-operator/pce-operator/pcepd/internal/control/pcecc"
 	"github.com/pce-operator/pce-operator/pcepd/internal/control/requests"
 	"github.com/pce-operator/pce-operator/pcepd/pcep"
@@ -30,16 +29,15 @@ type round struct {
 // Round takes in the changed LSPs, and returns what to commit with them and the
 // head. If Pending is then true, there must be a commit even if that is empty.
 //
-// Unless serving, it starts and sends nothing. Load is nil unless the PCC has
-// the booking lock, and must then have all that etcd had when it got the lock.
-// An error ends the session.
-func (c *Controller) Round(now time.Time, serving bool, load *bandwidth.Load) (store.ControlWrite, error) {
+// Unless serving, it starts and sends nothing. It books bandwidth only with a
+// draft, to which it adds its bookings. An error ends the session.
+func (c *Controller) Round(now time.Time, serving bool, draft *Draft) (store.ControlWrite, error) {
 	c.now, c.round = now, &round{at: now}
 	c.lsps.readReports(c.takeUpReply)
 	c.dirty = c.requests.replies.Expire(now) || c.dirty
 	var write store.ControlWrite
 	if serving {
-		write = c.decide(load)
+		write = c.decide(draft)
 	}
 	r := c.round
 	if c.dirty || len(r.steps)+len(r.answers) > 0 {
@@ -68,15 +66,15 @@ func (c *Controller) takeUpReply(plspID uint32, tunnel lspdb.Tunnel) {
 }
 
 // decide fills the round.
-func (c *Controller) decide(load *bandwidth.Load) (write store.ControlWrite) {
-	if load != nil && load.TED != c.router.TED {
-		load = nil
+func (c *Controller) decide(draft *Draft) (write store.ControlWrite) {
+	if draft != nil && draft.TED != c.router.TED {
+		draft = nil
 	}
-	r, draft := c.round, load.Draft()
+	r := c.round
 	c.lsps.schedule.Wake(c.now)
 	r.answers, r.steps = c.requests.admit(draft), c.lsps.admit(draft)
 	if len(r.answers) > 0 || slices.ContainsFunc(r.steps, (*proposal).books) {
-		write.Books, write.Seen = true, load.Booking
+		write.Books, write.Seen = true, draft.Booking
 	}
 	if c.labels.Terms.Enabled {
 		if r.labels = c.labels.Refresh(c.labelSource()); r.labels != nil {

@@ -33,5 +33,5 @@ func (s *Shared) Apply(values map[string][]byte, reset bool) (wake bool) {
 	return s.PCECC.Apply(commits, reset) || wake || sitesChanged
 }
 
-// Load is the link load at one moment, as Shared.Bandwidth counts it.
-type Load = bandwidth.Load
+// Draft is the link load that Shared.Bandwidth has counted, and the bookings that are about to be added to it.
+type Draft = bandwidth.Draft

@@ -87,14 +87,14 @@ func (m *Machine) Written(now time.Time, result store.Result, err error) {
 	case err != nil && m.phase == claiming:
 		m.claimLost()
 	case errors.Is(err, store.ErrConflict):
-		m.roundCommitted(true)
+		m.control.Conflicted()
 	case err != nil:
 		m.finish(err)
 	case m.phase == claiming:
 		m.claimed()
 	case c.writer.Pending() == nil:
 		if m.control.Pending() {
-			m.roundCommitted(false)
+			m.control.Committed(now)
 		}
 		if !c.plannedSince.IsZero() {
 			m.notice(Committed{Lag: now.Sub(c.plannedSince)})

@@ -10,31 +10,24 @@ import (
 	"github.com/pce-operator/pce-operator/pcepd/pcep"
 )
 
-// booking is the machine's hold on its instance's booking lock.
-type booking struct {
-	held bool
-	// load came with the lock, and serves one round.
-	load *control.Load
+// WantsBooking reports whether the machine has bandwidth to book, and could commit that now.
+func (m *Machine) WantsBooking() bool {
+	return m.serving() && m.commits.writer.Pending() == nil && m.control.WantsBooking()
 }
 
-// Booking returns the machine's claim on its instance's lock for booking bandwidth.
-func (m *Machine) Booking() Slot {
-	switch {
-	case m.booking.held && m.phase != finished:
-		return HoldsSlot
-	case m.serving() && m.control.WantsBooking():
-		return WantsSlot
-	default:
-		return NoSlot
+// Book adds what still fits to a draft, whose load must have all that etcd had committed when the
+// machine wanted to book. The machine does not keep the draft. A transaction that it returns may
+// share its guard with the others of that draft, and with no other. Answer it with Written.
+func (m *Machine) Book(now time.Time, draft *control.Draft) (txn *store.Txn) {
+	if !m.WantsBooking() {
+		return nil
 	}
-}
-
-// Book gives the machine the lock, and a load with all that etcd had committed once the lock was taken.
-func (m *Machine) Book(now time.Time, load *control.Load) {
-	defer m.step(now)()
-	if m.Booking() == WantsSlot {
-		m.booking = booking{true, load}
+	m.draft = draft
+	m.step(now)()
+	if m.draft = nil; m.effects.Write != nil && m.effects.Write.Guard != "" {
+		txn, m.effects.Write = m.effects.Write, nil
 	}
+	return txn
 }
 
 // JobDone answers one of Effects.Jobs.
@@ -105,24 +98,14 @@ func (m *Machine) takeControlOutput() {
 // round lets the controller decide, and returns what to commit with the head.
 // It runs with every commit, so that a report is stored with the plan that it changes.
 func (m *Machine) round(committing bool) store.ControlWrite {
-	load := m.booking.load
-	m.booking = booking{}
-	if due := committing || m.serving() && (load != nil || m.control.Due(m.now)); !due || !m.control.Started() {
+	if due := committing || m.serving() && (m.draft != nil || m.control.Due(m.now)); !due || !m.control.Started() {
 		return store.ControlWrite{}
 	}
-	write, err := m.control.Round(m.now, m.serving(), load)
-	if m.booking.held = write.Books; err != nil {
+	write, err := m.control.Round(m.now, m.serving(), m.draft)
+	if err != nil {
 		m.session.Fail(err)
 	}
 	return write
-}
-
-func (m *Machine) roundCommitted(conflict bool) {
-	if m.booking = (booking{}); conflict {
-		m.control.Conflicted()
-	} else {
-		m.control.Committed(m.now)
-	}
 }
 
 func (m *Machine) controlDeadline() time.Time {

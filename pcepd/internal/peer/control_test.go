@@ -200,7 +200,7 @@ func TestLSPsAreCommittedAndCountedWhileSearchesWait(t *testing.T) {
 	}
 	has := func(lsps int, booked uint64) {
 		t.Helper()
-		if got := c.load().Booked(0); c.head().LSPs != lsps || got != booked {
+		if got := c.draft().Booked(0); c.head().LSPs != lsps || got != booked {
 			t.Fatalf("%d LSPs and %d bit/s, want %d and %d", c.head().LSPs, got, lsps, booked)
 		}
 	}

@@ -82,11 +82,11 @@ func (c *cluster) commit(txn *store.Txn) store.Result {
 }
 
 // load is the link load that the instance has seen.
-func (c *cluster) load() *control.Load {
+func (c *cluster) draft() *control.Draft {
 	if c.indexed.Network.TED == nil {
 		return nil
 	}
-	return c.shared.Bandwidth.Load(c.indexed.Network, c.now, 0)
+	return c.shared.Bandwidth.Load(c.indexed.Network, c.now, 0).Draft()
 }
 
 // runJob runs the first job that does not wait for etcd, and reports whether there was one.
@@ -167,8 +167,10 @@ func (p *conn) perform() *conn {
 			p.m.Written(p.now, p.commit(e.Write), nil)
 		case slot == WantsSlot && !p.noSlots:
 			p.m.Granted(p.now)
-		case p.m.Booking() == WantsSlot && !p.noBooking && !p.etcdAway:
-			p.m.Book(p.now, p.load())
+		case p.m.WantsBooking() && !p.noBooking && !p.etcdAway:
+			if txn := p.m.Book(p.now, p.draft()); txn != nil {
+				p.m.Written(p.now, p.commit(txn), nil)
+			}
 		case p.runJob():
 		default:
 			return p

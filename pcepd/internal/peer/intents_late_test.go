@@ -74,7 +74,7 @@ func TestLSPThatIsMadeAgainHasNotItsOldBandwidth(t *testing.T) {
 	intent.Constraints.Bandwidth = 0
 	p := c.synced("pe1").expect(create)
 	p.noJobs = true
-	if p.reports(path(9, made, ours, viaP2)); c.load().Booked(0) != 0 {
-		t.Errorf("%d bit/s are booked", c.load().Booked(0))
+	if p.reports(path(9, made, ours, viaP2)); c.draft().Booked(0) != 0 {
+		t.Errorf("%d bit/s are booked", c.draft().Booked(0))
 	}
 }

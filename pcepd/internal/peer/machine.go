@@ -95,7 +95,8 @@ type Machine struct {
 	commits  commits
 	triggers triggers
 	control  *control.Controller
-	booking  booking
+	// draft is set only during Book.
+	draft *control.Draft
 	// reported counts reports until the next notice.
 	reported int
 }

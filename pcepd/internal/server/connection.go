@@ -32,12 +32,10 @@ type connection struct {
 	registration uint64
 	slot         peer.Slot
 	granted      <-chan struct{}
-	// endBooking is not nil while the connection waits for the booking lock, or has it: then booked is set.
-	endBooking func()
-	booked     bool
-	logRate    *rate.Limiter
-	hungUp     bool
-	closing    sync.WaitGroup
+	queuedToBook bool
+	logRate      *rate.Limiter
+	hungUp       bool
+	closing      sync.WaitGroup
 
 	// inputs carries calls on the machine into the loop.
 	inputs chan func(now time.Time)

@@ -12,7 +12,6 @@ import (
 	"github.com/pce-operator/pce-operator/pcepd/internal/control"
 	"github.com/pce-operator/pce-operator/pcepd/internal/control/bandwidth"
 	"github.com/pce-operator/pce-operator/pcepd/internal/control/network"
-	"github.com/pce-operator/pce-operator/pcepd/internal/peer"
 	"github.com/pce-operator/pce-operator/pcepd/internal/workers"
 )
 
@@ -24,12 +23,12 @@ type pathControl struct {
 	shared  *control.Shared
 	watch   *etcdstore.ControlWatch
 	workers *workers.Pool
-	// booking holds a token while one connection books bandwidth.
-	booking chan struct{}
+	// bookings is the queue of connections that have bandwidth to book.
+	bookings chan *connection
 }
 
 func newPathControl(keys store.Keys) pathControl {
-	return pathControl{control.NewShared(keys), etcdstore.NewControlWatch(), workers.New(runtime.GOMAXPROCS(0)), make(chan struct{}, 1)}
+	return pathControl{control.NewShared(keys), etcdstore.NewControlWatch(), workers.New(runtime.GOMAXPROCS(0)), make(chan *connection)}
 }
 
 // Network returns the configuration and the TED in force, or nil before there is one.
@@ -87,41 +86,4 @@ func (c *connection) forwardPanic(ctx context.Context) {
 		cause := fmt.Sprintf("%v\n%s", bug, debug.Stack())
 		c.post(ctx, func(time.Time) { panic(cause) })
 	}
-}
-
-// followBooking takes and releases the instance's booking lock as the machine says.
-func (c *connection) followBooking(ctx context.Context) {
-	claim, s := c.machine.Booking(), c.server
-	if c.endBooking != nil && (claim == peer.NoSlot || claim == peer.WantsSlot && c.booked) {
-		c.endBooking()
-		c.endBooking, c.booked = nil, false
-	}
-	if claim != peer.WantsSlot || c.endBooking != nil {
-		return
-	}
-	session := ctx
-	ctx, c.endBooking = context.WithCancel(ctx)
-	go func() {
-		defer c.forwardPanic(session)
-		select {
-		case s.paths.booking <- struct{}{}:
-			defer func() { <-s.paths.booking }()
-		case <-ctx.Done():
-			return
-		}
-		if !s.catchUp(ctx) {
-			return
-		}
-		var load *bandwidth.Load
-		if n := s.Network(); n.TED != nil {
-			load = s.paths.shared.Bandwidth.Load(n, time.Now(), 0)
-		}
-		c.post(ctx, func(now time.Time) {
-			if ctx.Err() == nil {
-				c.booked = true
-				c.machine.Book(now, load)
-			}
-		})
-		<-ctx.Done()
-	}()
 }

@@ -25,7 +25,7 @@ import (
 	"github.com/pce-operator/pce-operator/internal/tools/fleet"
 	"github.com/pce-operator/pce-operator/pcepd/admin"
 	"github.com/pce-operator/pce-operator/pcepd/internal/adminserver"
-	"github.com/pce-operator/pce-operator/pcepd/internal/control"
+	"github.com/pce-operator/pce-operator/pcepd/internal/control/bandwidth"
 	"github.com/pce-operator/pce-operator/pcepd/internal/control/network"
 	"github.com/pce-operator/pce-operator/pcepd/pcc"
 	"github.com/pce-operator/pce-operator/pcepd/pcep"
@@ -59,7 +59,7 @@ func (n *newest) Network() *network.Network {
 	return nil
 }
 
-func (n *newest) Load(ctx context.Context, net *network.Network) (*control.Load, error) {
+func (n *newest) Load(ctx context.Context, net *network.Network) (*bandwidth.Load, error) {
 	return n.server.Load().Load(ctx, net)
 }
 

@@ -127,6 +127,7 @@ func (s *Server) Run(ctx context.Context) error {
 	tasks.Go(func() { s.stayRegistered(work, stop) })
 	tasks.Go(func() { s.followWindows(work) })
 	tasks.Go(func() { s.feeds.Build(work) })
+	tasks.Go(func() { s.book(work) })
 
 	if !s.awaitTED(ctx, work) {
 		return context.Cause(work)

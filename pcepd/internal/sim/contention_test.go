@@ -287,7 +287,7 @@ func TestContention(t *testing.T) {
 	runSeeds(t, contend, []string{
 		"link failed", "link shrank", "moved off a broken path", "moved to a better path", "moved off an overbooked link", "no path at rest",
 		"resized", "delegation revoked", "delegated again",
-		"request answered", "booking lost", "fenced", "crash at a write", "frozen owner", "PCC reboot", "etcd wiped",
+		"request answered", "booking lost", "bookings share a commit", "fenced", "crash at a write", "frozen owner", "PCC reboot", "etcd wiped",
 		"update obeyed late", "update ignored", "update refused with PCErr", "update refused in a report", "update only acknowledged", "update answered with another path",
 	})
 }

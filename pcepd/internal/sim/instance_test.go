@@ -30,6 +30,9 @@ type instance struct {
 	shared  *control.Shared
 	// watch brings it the commits.
 	watch pipe
+	// bookings wait while booking is set.
+	bookings []*conn
+	booking  bool
 }
 
 // conn is a connection, and the PCE's machine for it.
@@ -42,8 +45,8 @@ type conn struct {
 	alarm        alarm
 	toPCE, toPCC pipe
 	// arrived is the start of a message to the router.
-	arrived           []byte
-	granting, booking bool
+	arrived                []byte
+	granting, queuedToBook bool
 }
 
 func (w *world) startInstance() *instance {
@@ -98,7 +101,7 @@ func (c *conn) perform(e peer.Effects) {
 		c.ask(*e.Ask)
 	}
 	if e.Write != nil {
-		c.write(e.Write)
+		w.write([]*conn{c}, []*store.Txn{e.Write}, func() {})
 	}
 	for _, notice := range e.Notices {
 		c.notice(notice)
@@ -110,15 +113,9 @@ func (c *conn) perform(e peer.Effects) {
 	for _, job := range e.Jobs {
 		c.runJob(job)
 	}
-	if m.Booking() == peer.WantsSlot && !c.booking {
-		c.booking = true
-		c.catchUp(func() {
-			var load *control.Load
-			if n := w.config.Network; n.TED != nil {
-				load = c.instance.shared.Bandwidth.Load(n, w.now, 0)
-			}
-			w.after(w.latency(), func() { c.input(func() { c.booking = false; m.Book(w.now, load) }) })
-		})
+	if m.WantsBooking() && !c.queuedToBook {
+		c.queuedToBook, c.instance.bookings = true, append(c.instance.bookings, c)
+		w.book(c.instance)
 	}
 	c.alarm.set(w, m.Deadline(), func() { c.input(func() { m.Tick(w.now) }) })
 	if m.Finished() {
@@ -127,11 +124,11 @@ func (c *conn) perform(e peer.Effects) {
 }
 
 // catchUp runs do once the instance has seen all that is committed now.
-func (c *conn) catchUp(do func()) {
-	if w := c.w; w.now.Before(w.etcdAway) {
-		w.at(w.etcdAway, func() { c.catchUp(do) })
+func (w *world) catchUp(i *instance, do func()) {
+	if w.now.Before(w.etcdAway) {
+		w.at(w.etcdAway, func() { w.catchUp(i, do) })
 	} else {
-		c.instance.watch.then(w, func() { c.instance.run(do) })
+		i.watch.then(w, func() { i.run(do) })
 	}
 }
 
@@ -143,7 +140,7 @@ func (c *conn) runJob(job *control.Job) {
 		w.after(w.latency(), func() { c.input(func() { c.machine.JobDone(w.now, job) }) })
 	}
 	if job.CatchUp {
-		c.catchUp(run)
+		w.catchUp(c.instance, run)
 	} else {
 		w.after(w.latency(), func() { c.instance.run(run) })
 	}
@@ -204,36 +201,42 @@ func (w *world) owner(head store.Head) *conn {
 	return nil
 }
 
-func (c *conn) write(txn *store.Txn) {
-	w := c.w
-	answer := func(result store.Result, err error) {
-		w.after(w.latency(), func() { c.input(func() { c.machine.Written(w.now, result, err) }) })
+// write commits transactions together, answers the connection of each, and then calls done.
+func (w *world) write(conns []*conn, txns []*store.Txn, done func()) {
+	unknown := make([]store.Result, len(conns))
+	commit := func() (results []store.Result) {
+		for i, txn := range txns {
+			results = append(results, w.commit(conns[min(i, len(conns)-1)].router, txn))
+		}
+		return results
+	}
+	answer := func(results []store.Result, err error) {
+		for i, c := range conns {
+			w.after(w.latency(), func() { c.input(func() { c.machine.Written(w.now, results[i], err) }) })
+		}
+		done()
 	}
 	w.after(w.latency(), func() {
 		switch dice := w.IntN(100); {
 		case w.now.Before(w.etcdAway):
-			w.after(time.Second, func() { answer(store.Result{}, errTimeout) })
+			w.after(time.Second, func() { answer(unknown, errTimeout) })
 		case w.calm || dice >= 8:
-			answer(c.commit(txn), nil)
+			answer(commit(), nil)
 		case dice < 2:
 			w.saw("write lost")
-			answer(store.Result{}, errTimeout)
+			answer(unknown, errTimeout)
 		case dice < 6:
 			w.saw("write timed out yet committed")
-			answer(store.Result{}, errTimeout)
-			w.after(pick(w, []time.Duration{0, w.upTo(time.Second), w.upTo(10 * time.Second)}), func() { c.commit(txn) })
+			answer(unknown, errTimeout)
+			w.after(pick(w, []time.Duration{0, w.upTo(time.Second), w.upTo(10 * time.Second)}), func() { commit() })
 		default:
 			w.saw("crash at a write")
 			if w.chance(50) {
-				c.commit(txn)
+				commit()
 			}
-			w.crash(c.instance)
+			w.crash(conns[0].instance)
 		}
 	})
-}
-
-func (c *conn) commit(txn *store.Txn) store.Result {
-	return c.w.commit(c.router, txn)
 }
 
 func (w *world) commit(r *router, txn *store.Txn) store.Result {

@@ -36,7 +36,11 @@ func TestBrokenInvariantsAreCaught(t *testing.T) {
 		},
 		{
 			"10: a booking is committed although another instance has booked since", "../control/round.go",
-			"write.Books, write.Seen = true, load.Booking", "_ = load.Booking",
+			"write.Books, write.Seen = true, draft.Booking", "_ = draft.Booking",
+		},
+		{
+			"10: PCCs that share a commit do not count each other's bookings", "../control/round.go",
+			"write = c.decide(draft)", "if draft != nil {\n\t\t\tdraft = draft.Draft()\n\t\t}\n\t\twrite = c.decide(draft)",
 		},
 		{
 			"12: every relay counts from the same version", "../../../internal/protocol/relay/database.go",

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/pce-operator/pce-operator/internal/protocol/session"
+	"github.com/pce-operator/pce-operator/internal/storage/store"
 	"github.com/pce-operator/pce-operator/pcepd/internal/pcepeer"
 )
 
@@ -153,8 +154,9 @@ func (h *holder) perform(ctx context.Context) {
 	}
 	if e.Write != nil {
 		go func() {
-			result, err := etcd.CommitAlone(ctx, e.Write)
-			h.post(ctx, func(now time.Time) { m.Written(now, result, err) })
+			// It has too many operations to share a request.
+			results, err := etcd.CommitTogether(ctx, []*store.Txn{e.Write})
+			h.post(ctx, func(now time.Time) { m.Written(now, results[0], err) })
 		}()
 	}
 	for _, n := range e.Notices {

@@ -67,7 +67,7 @@ func (b *Booking) Limited(g *ted.Graph) bool {
 	return false
 }
 
-// Draft is a load, and the bookings that one PCC is about to add to it.
+// Draft is a load, and the bookings that are about to be added to it. It is not safe for concurrent use.
 type Draft struct {
 	*Load
 	// added is on top of Load.booked, and unsettled on top of Load.leaving.
