@@ -104,6 +104,7 @@ func (b *bench) failLink(ctx context.Context, lsps [][]pcc.LSP, link *int) (firs
 			*link = busiest(before)
 		}
 		broken := func(l pcc.LSP) bool { return slices.Contains(linksOf(l), *link) }
+		defer r.profile(ctx, h.pce, fmt.Sprint("reroute-", len(slices.Concat(lsps...))))()
 		rerouted, err = h.time(ctx, func() { s.SetLink(*link, false) }, broken)
 		for n, after := range h.lsps() {
 			moved = append(moved, slices.DeleteFunc(before[n], func(l pcc.LSP) bool {
