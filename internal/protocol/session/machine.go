@@ -56,12 +56,11 @@ type Machine struct {
 
 	now, waitingSince, lastSent, lastHeard time.Time
 
-	in, out []byte
-	// borrowed means that in is the caller's buffer.
-	borrowed bool
-	unknown  []time.Time
-	faults   []Fault
-	ended    error
+	in      input
+	out     []byte
+	unknown []time.Time
+	faults  []Fault
+	ended   error
 }
 
 // New returns the session of a connection that was just established.
@@ -83,13 +82,7 @@ func (m *Machine) Ended() error { return m.ended }
 func (m *Machine) Deciding() bool { return m.Remote != nil && !m.remoteOK && m.ended == nil }
 
 // Feed adds bytes from the peer. They are in use until Next returns Idle.
-func (m *Machine) Feed(data []byte) {
-	if len(m.in) == 0 {
-		m.in, m.borrowed = data, true
-	} else {
-		m.in = append(m.in, data...)
-	}
-}
+func (m *Machine) Feed(data []byte) { m.in.add(data) }
 
 // Next consumes input up to the next event. The frame is valid until the next call.
 func (m *Machine) Next() (Event, pcep.Frame) {
@@ -98,24 +91,22 @@ func (m *Machine) Next() (Event, pcep.Frame) {
 			m.up, m.lastHeard = true, m.now
 			return Up, nil
 		}
-		frame, rest, err := pcep.Cut(m.in)
+		frame, err := m.in.next()
 		if err != nil {
 			m.Fail(m.whileOpening(err))
 		}
 		if frame == nil {
 			break
 		}
-		m.in, m.lastHeard = rest, m.now
+		m.lastHeard = m.now
 		if event := m.receive(frame); event != Idle {
 			return event, frame
 		}
 	}
-	if len(m.in) == 0 || m.ended != nil {
-		m.in = nil
-	} else if m.borrowed {
-		m.in = append([]byte(nil), m.in...)
+	if m.ended != nil {
+		m.in = input{}
 	}
-	m.borrowed = false
+	m.in.keep()
 	return Idle, nil
 }
 
