@@ -12,7 +12,7 @@ import (
 // A message with one bad report changes nothing.
 func (p *PCE) Receive(pcrpt pcep.Frame) (int, error) {
 	if !p.Terms.Stateful {
-		return 0, pcep.Errorf(pcep.ErrReportNotStateful, "PCRpt from a PCC that is not stateful")
+		return 0, errNotStateful()
 	}
 	var few [4]pcep.Report
 	reports, err := pcep.Reports(few[:0], pcrpt)
@@ -35,6 +35,21 @@ func (p *PCE) Receive(pcrpt pcep.Frame) (int, error) {
 		overhead = 0
 	}
 	return len(reports), nil
+}
+
+// ReceiveReport is Receive for a caller that has cut a PCRpt into reports already.
+func (p *PCE) ReceiveReport(r *pcep.Report) error {
+	if !p.Terms.Stateful {
+		return errNotStateful()
+	}
+	if err := p.check(r); err != nil {
+		return err
+	}
+	return p.apply(r, len(r.Bytes))
+}
+
+func errNotStateful() error {
+	return pcep.Errorf(pcep.ErrReportNotStateful, "PCRpt from a PCC that is not stateful")
 }
 
 // Fatal reports whether an error from Receive ends the session. Once a report is

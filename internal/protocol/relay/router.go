@@ -70,10 +70,7 @@ func (m *Machine) receiveReports(frame pcep.Frame) int {
 	var few [4]pcep.Report
 	reports, err := pcep.Reports(few[:0], frame)
 	for i := 0; i < len(reports) && err == nil; i++ {
-		if len(reports) > 1 {
-			frame = appendFrame(nil, pcep.MsgPCRpt, reports[i].Bytes)
-		}
-		err = m.receiveReport(&reports[i], frame)
+		err = m.receiveReport(&reports[i])
 	}
 	if errors.Is(err, lspdb.ErrLimit) {
 		m.router.Send(pcep.NewMessage(pcep.MsgPCNtf, &resourceLimit))
@@ -86,18 +83,17 @@ func (m *Machine) receiveReports(frame pcep.Frame) int {
 	return len(reports)
 }
 
-func (m *Machine) receiveReport(r *pcep.Report, frame pcep.Frame) (err error) {
+func (m *Machine) receiveReport(r *pcep.Report) (err error) {
 	switch synced := m.routerSynced(); {
 	case !synced && r.EndOfSync():
-		m.db.replace(func() { _, err = m.received.Receive(frame) })
+		m.db.replace(func() { err = m.received.ReceiveReport(r) })
 		m.received.TakeOutcomes()
 		return err
 	case !synced || r.EndOfSync():
-		_, err = m.received.Receive(frame)
-		return err
+		return m.received.ReceiveReport(r)
 	}
 	before := m.db.table.Get(r.PLSPID)
-	if _, err = m.received.Receive(frame); err != nil {
+	if err = m.received.ReceiveReport(r); err != nil {
 		return err
 	}
 	// A report that changes nothing may still be the answer to a request.
