@@ -43,7 +43,7 @@ func Run(ctx context.Context, o Options) error {
 		return err
 	}
 	if os.Getenv("GOGC") == "" {
-		paceCollector()
+		cli.PaceCollector()
 	}
 	adminSocket, err := listen(ctx, o.Log, "the admin API", o.Admin)
 	if err != nil {

@@ -1,4 +1,4 @@
-package daemon
+package cli
 
 import (
 	"runtime"
@@ -13,11 +13,11 @@ const (
 	minHeapGrowth = 40 << 20
 )
 
-// paceCollector sets the garbage collector's target now, and again after each collection.
-func paceCollector() {
+// PaceCollector sets the garbage collector's target now, and again after each collection.
+func PaceCollector() {
 	live := []metrics.Sample{{Name: "/gc/heap/live:bytes"}, {Name: "/gc/scan/stack:bytes"}}
 	metrics.Read(live)
 	size := max(live[0].Value.Uint64()+live[1].Value.Uint64(), minHeapGrowth/4)
 	debug.SetGCPercent(max(heapGrowthPercent, int(100*minHeapGrowth/size)))
-	runtime.AddCleanup(new(*int), func(struct{}) { paceCollector() }, struct{}{})
+	runtime.AddCleanup(new(*int), func(struct{}) { PaceCollector() }, struct{}{})
 }
