@@ -3,7 +3,6 @@ package main
 
 import (
 	"os"
-	"runtime/debug"
 
 	"github.com/spf13/cobra"
 
@@ -21,10 +20,7 @@ func main() {
 			if o.Log, err = cli.Logger(logFormat, logLevel); err != nil {
 				return err
 			}
-			// The LSPs are most of the heap and have no pointers, so collecting more often costs little.
-			if os.Getenv("GOGC") == "" {
-				debug.SetGCPercent(20)
-			}
+			cli.PaceCollector()
 			r, err := relay.Listen(cmd.Context(), o)
 			if err == nil {
 				r.Serve(cmd.Context())

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"os"
 	"runtime"
 	"runtime/debug"
 	"runtime/metrics"
@@ -13,8 +14,11 @@ const (
 	minHeapGrowth = 40 << 20
 )
 
-// PaceCollector sets the garbage collector's target now, and again after each collection.
+// PaceCollector sets the garbage collector's target now, and again after each collection, unless GOGC is set.
 func PaceCollector() {
+	if os.Getenv("GOGC") != "" {
+		return
+	}
 	live := []metrics.Sample{{Name: "/gc/heap/live:bytes"}, {Name: "/gc/scan/stack:bytes"}}
 	metrics.Read(live)
 	size := max(live[0].Value.Uint64()+live[1].Value.Uint64(), minHeapGrowth/4)

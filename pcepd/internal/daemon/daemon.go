@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
-	"os"
 	"strings"
 	"time"
 
@@ -42,9 +41,7 @@ func Run(ctx context.Context, o Options) error {
 	if err != nil {
 		return err
 	}
-	if os.Getenv("GOGC") == "" {
-		cli.PaceCollector()
-	}
+	cli.PaceCollector()
 	adminSocket, err := listen(ctx, o.Log, "the admin API", o.Admin)
 	if err != nil {
 		return err
