@@ -10,6 +10,7 @@ import (
 	"github.com/pce-operator/pce-operator/internal/storage/store"
 	"github.com/pce-operator/pce-operator/pcepd/internal/control/bandwidth"
 	"github.com/pce-operator/pce-operator/pcepd/internal/control/delegation"
+	"github.com/pce-operator/pce-operator/pcepd/internal/control/initiation"
 	"github.com/pce-operator/pce-operator/pcepd/internal/control/network"
 	"github.com/pce-operator/pce-operator/pcepd/internal/control/placement"
 	"github.com/pce-operator/pce-operator/pcepd/internal/control/schedule"
@@ -156,7 +157,9 @@ func (l *lsps) read(plspID uint32, tunnel lspdb.Tunnel, changed bool) {
 		l.schedule.SetUpdate(l.entryOf(plspID), u, l.now)
 	}
 	if owner != "" && changed {
-		l.checkRevocation(plspID, l.intentEntry(owner), tunnel)
+		record, entry := l.intents.records[owner], l.intentEntry(owner)
+		record.Bandwidth = initiation.Accepted(record, entry.Update().Promises, tunnel)
+		l.checkRevocation(plspID, entry, tunnel)
 	}
 	entry := l.schedule.Get(key)
 	if entry != nil && (tunnel == nil || owner != "" || entry.NameSum != store.NameSum(name)) {

@@ -78,3 +78,32 @@ func TestLSPThatIsMadeAgainHasNotItsOldBandwidth(t *testing.T) {
 		t.Errorf("%d bit/s are booked", c.draft().Booked(0))
 	}
 }
+
+// Other instances read the report's commit at once. Load that is not there would make them move LSPs away.
+func TestMoveWithLessBandwidthNeverPutsTheOldOnTheNewPath(t *testing.T) {
+	for name, reported := range map[string][]pcep.Body{"reported": {bandwidth(24)}, "not reported": nil} {
+		t.Run(name, func(t *testing.T) {
+			c, intent := intending(t)
+			intent.Constraints.Bandwidth = 80
+			p := c.synced("pe1").expect(create + " BW=80").reports(path(9, made, ours, viaP2, bandwidth(80)))
+			intent.Constraints.Bandwidth, intent.Constraints.ExcludeNodes = 24, []string{"p2"}
+			p.reconfigure().expect("PCUpd SRP=2 PLSP=9 D " + srViaP3 + " BW=24").noJobs = true
+			p.reports(path(9, made, ours, []uint32{16003, 16004}, reported...))
+			const pe1ToP2, pe1ToP3 = 0, 4
+			if old, now := c.draft().Booked(pe1ToP2), c.draft().Booked(pe1ToP3); old != 0 || now != 24 {
+				t.Errorf("%d bit/s are booked on the old path and %d on the new, want 0 and 24", old, now)
+			}
+		})
+	}
+}
+
+func TestReportOfTheSamePathKeepsTheOldBandwidthUntilItIsJudged(t *testing.T) {
+	c, intent := intending(t)
+	intent.Constraints.Bandwidth = 80
+	p := c.synced("pe1").expect(create + " BW=80").reports(path(9, made, ours, viaP2, bandwidth(80)))
+	intent.Constraints.Bandwidth = 24
+	p.reconfigure().expect("PCUpd SRP=2 PLSP=9 D " + srViaP2 + " BW=24").noJobs = true
+	if p.reports(path(9, made, ours, viaP2)); c.draft().Booked(0) != 80 {
+		t.Errorf("%d bit/s are booked, want 80", c.draft().Booked(0))
+	}
+}
