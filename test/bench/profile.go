@@ -19,6 +19,9 @@ func saveProfiles(ctx context.Context, url, folder, name string, seconds int) er
 	if folder == "" {
 		return nil
 	}
+	if err := os.MkdirAll(folder, 0o755); err != nil {
+		return err
+	}
 	for _, p := range [][2]string{{"cpu", fmt.Sprint("profile?seconds=", seconds)}, {"heap", "heap"}} {
 		profile, err := fetch(ctx, url+"/debug/pprof/"+p[1])
 		if err := errors.Join(err, os.WriteFile(filepath.Join(folder, name+"-"+p[0]+".prof"), profile, 0o644)); err != nil {
