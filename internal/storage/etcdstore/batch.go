@@ -16,6 +16,8 @@ const (
 	// MaxBatchBytes bounds etcd's memory, since each member keeps its latest log entries there,
 	// whatever their size. A larger transaction goes alone.
 	MaxBatchBytes = 128 << 10
+	// maxCommitsInFlight lets 3 MiB of full batches share a round trip, as when many PCCs fold their logs at once.
+	maxCommitsInFlight = 24
 )
 
 type commitCall = call[*store.Txn, store.Result]
@@ -27,7 +29,7 @@ type commitCall = call[*store.Txn, store.Result]
 func (s *Store) Commit(ctx context.Context, txn *store.Txn) (store.Result, error) {
 	ctx, cancel := context.WithTimeout(ctx, 2*requestTimeout)
 	defer cancel()
-	result, err := s.commits.do(ctx, txn, batching[*store.Txn, store.Result]{newCommitFilter, s.commitBatch})
+	result, err := s.commits.do(ctx, txn, batching[*store.Txn, store.Result]{newCommitFilter, s.commitBatch, maxCommitsInFlight})
 	return result, writeError(err)
 }
 

@@ -39,7 +39,7 @@ func (s *Store) LoadPacked(ctx context.Context, id string) (*store.Snapshot, err
 }
 
 func (s *Store) load(ctx context.Context, id string) (store.Raw, error) {
-	return s.loads.do(ctx, id, batching[string, store.Raw]{newLoadFilter, s.loadBatch})
+	return s.loads.do(ctx, id, batching[string, store.Raw]{newLoadFilter, s.loadBatch, usualInFlight})
 }
 
 func newLoadFilter() func(string) bool {
