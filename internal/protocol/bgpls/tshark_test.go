@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/json"
 	"encoding/xml"
+	"errors"
 	"fmt"
 	"math"
 	"net/netip"
@@ -180,8 +181,10 @@ func TestTsharkReadsWhatWeSend(t *testing.T) {
 // The captures are not part of the project. Each line of their file has an "id" and the "hex" of one UPDATE.
 func TestCapturedUpdatesReadAsInTshark(t *testing.T) {
 	data, err := os.ReadFile("../../../../shared/bgp-ls/updates.jsonl")
-	if err != nil {
-		t.Skip("no captures: ", err)
+	if errors.Is(err, os.ErrNotExist) {
+		t.Skip("no captures beside the checkout")
+	} else if err != nil {
+		t.Fatal(err)
 	}
 	var ids []string
 	var messages [][]byte
