@@ -148,8 +148,22 @@ func (c *cluster) peerHasReason(name, conditionType, reason string) error {
 func (c *cluster) awaitRest() {
 	c.t.Helper()
 	eventually(c.t, "the cluster is ready, healthy and up to date", func() error {
-		return cmp.Or(c.hasReason("EtcdHealthy", "Healthy"), c.hasReason("Ready", "Serving"), c.hasReason("Progressing", "Complete"))
+		return cmp.Or(c.hasReason("EtcdHealthy", "Healthy"), c.hasReason("Ready", "Serving"), c.rolledOut())
 	})
+}
+
+// rolledOut checks that the rollout is complete, and that the pods it replaced are gone.
+// The operator does not count a pod that has exited, but Kubernetes lists it a moment longer.
+func (c *cluster) rolledOut() error {
+	if err := c.hasReason("Progressing", "Complete"); err != nil {
+		return err
+	}
+	for _, pod := range c.pods("pcepd") {
+		if pod.DeletionTimestamp != nil && (pod.Status.Phase == corev1.PodSucceeded || pod.Status.Phase == corev1.PodFailed) {
+			return fmt.Errorf("%s has exited, and is still listed", pod.Name)
+		}
+	}
+	return nil
 }
 
 func (c *cluster) awaitEvent(reason, object string) {

@@ -67,7 +67,7 @@ func TestNodesAwkwardResources(t *testing.T) {
 	eventually(t, "an etcd that the administrator does not allow is refused", func() error { return c.hasReason("Accepted", "EndpointNotAllowed") })
 	bad.patch("logLevel: debug")
 	eventually(t, "the metric is reported, and its cluster serves", func() error {
-		return cmp.Or(bad.hasReason("Accepted", "OutOfRange"), bad.statusMentions("teMetric is 4294967295"), bad.hasReason("Ready", "Serving"), bad.hasReason("Progressing", "Complete"))
+		return cmp.Or(bad.hasReason("Accepted", "OutOfRange"), bad.statusMentions("teMetric is 4294967295"), bad.hasReason("Ready", "Serving"), bad.rolledOut())
 	})
 	if context := cmp.Or(bad.pods("pcepd")[0].Spec.SecurityContext, &corev1.PodSecurityContext{}); context.RunAsUser != nil || context.FSGroup != nil {
 		t.Errorf("on OpenShift a pod asks for %+v", context)
